@@ -1,0 +1,1 @@
+"""vfoam turns a solid shape into a light, stiff, printable Voronoi foam."""

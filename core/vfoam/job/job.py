@@ -1,0 +1,82 @@
+"""A job: a shape, where it is held and loaded, and the settings. Lengths are mm, forces N, pressures MPa."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from vfoam.job.settings import FoamSettings, Material, PrintSettings, SolverSettings
+
+Vector = tuple[float, float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Triangles as the user has them, perhaps broken: vertices (n, 3) and faces (m, 3)."""
+
+    vertices: np.ndarray
+    faces: np.ndarray
+
+
+@dataclass(frozen=True)
+class Box:
+    """The shape's surface between two corners."""
+
+    low: Vector
+    high: Vector
+
+
+@dataclass(frozen=True)
+class Ball:
+    """The shape's surface within `radius` of `center`."""
+
+    center: Vector
+    radius: float
+
+
+@dataclass(frozen=True)
+class Painted:
+    """A vertex group: indices into the mesh as given, and a weight for each (none means 1).
+
+    It marks the faces whose corners are all in it. A vertex or an edge that is in no such face marks a small patch.
+    """
+
+    vertices: tuple[int, ...]
+    weights: tuple[float, ...] = ()
+
+
+Region = Box | Ball | Painted
+
+
+@dataclass(frozen=True)
+class Load:
+    """A total `force` spread over the region, or a `pressure` against it. Loads of one `case` act together."""
+
+    region: Region
+    force: Vector | None = None
+    pressure: float | None = None
+    case: str = "default"
+
+
+@dataclass(frozen=True)
+class Solid:
+    """A region to keep solid, `depth` deep; 0 means as deep as a pad."""
+
+    region: Region
+    depth: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """All that one part is made from. Regions and drains are in the shape's coordinates after `scale`."""
+
+    shape: Path | Mesh
+    scale: float = 1.0
+    fixtures: tuple[Region, ...] = ()
+    loads: tuple[Load, ...] = ()
+    solids: tuple[Solid, ...] = ()
+    drains: tuple[Vector, ...] = ()
+    material: Material = field(default_factory=Material)
+    foam: FoamSettings = field(default_factory=FoamSettings)
+    solver: SolverSettings = field(default_factory=SolverSettings)
+    print: PrintSettings = field(default_factory=PrintSettings)

@@ -1,0 +1,100 @@
+"""Every setting's name, unit, range, default and help text; the job file, the command and the panel draw on these."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a user is told about one key, and which values it takes."""
+
+    label: str
+    help: str
+    unit: str = ""
+    low: float | None = None
+    high: float | None = None
+    choices: tuple[str, ...] = ()
+
+
+def setting(default: Any, label: str, help: str, *rest: Any, choices: tuple[str, ...] = ()) -> Any:
+    """A dataclass field with its Setting; `rest` is the unit, the least value and the greatest."""
+    return field(default=default, metadata={"setting": Setting(label, help, *rest, choices=choices)})  # type: ignore[misc]
+
+
+def described(group: Any) -> dict[str, Setting]:
+    """The settings of one of the classes below, by key."""
+    return {each.name: each.metadata["setting"] for each in fields(group)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Material:
+    """The job file's `material`. The defaults are typical of printed PLA."""
+
+    young: float = setting(2300.0, "Stiffness", "Young's modulus: how hard the material is to stretch", "MPa", 0.01, 2e6)
+    poisson: float = setting(0.35, "Poisson's Ratio", "How much the material narrows when stretched", "", 0.0, 0.49)
+    density: float = setting(1.24, "Density", "What a cubic centimetre of the material weighs", "g/cm³", 0.01, 25.0)
+    strength: float = setting(37.0, "Strength", "The stress at which the material breaks", "MPa", 0.01, 1e4)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FoamSettings:
+    """The job file's `[foam]`."""
+
+    fill: float = setting(0.15, "Fill", "The part's share of the shape's volume, skin and pads included", "", 0.005, 0.9)
+    cells: int = setting(100, "Cells", "How many cells to start with; some may leave the shape", "", 4, 20_000)
+    min_strut: float = setting(0.8, "Thinnest Strut", "The least strut diameter or wall thickness", "mm", 0.01, 1000.0)
+    max_strut: float = setting(
+        0.0, "Thickest Strut", "The greatest strut diameter or wall thickness; 0 follows the cell size", "mm", 0.0, 1e4
+    )
+    pad: float = setting(1.5, "Pad", "The depth of solid material under every load and fixture", "mm", 0.01, 1000.0)
+    skin: float = setting(0.0, "Skin", "The thickness of a closed skin; 0 leaves an open net", "mm", 0.0, 1000.0)
+    pattern: str = setting(
+        "struts", "Pattern", "Struts in all directions, or upright walls that need no support",
+        choices=("struts", "walls"),
+    )  # fmt: skip
+    axis: str = setting("z", "Wall Axis", "The direction along which walls stand", choices=("x", "y", "z"))
+    regularity: float = setting(
+        0.1, "Regularity", "0 gives the stiffest foam, 1 the most regular cells", "", 0.0, 1.0
+    )
+    variation: int = setting(0, "Variation", "Another number starts from other random seeds", "", 0, 1_000_000)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolverSettings:
+    """The job file's `[solver]`."""
+
+    iterations: int = setting(120, "Iterations", "The most optimization steps; 0 builds the even foam", "", 0, 10_000)
+    move_seeds: bool = setting(True, "Move Cells", "Move the cells as well as sizing their struts")
+    polish: bool = setting(True, "Polish", "End with a pass that tunes every strut on its own")
+    model: str = setting(
+        "auto", "Model", "What predicts stiffness during the run: beams, or a solid mesh",
+        choices=("auto", "beam", "solid"),
+    )  # fmt: skip
+    coarse_cells: str = setting(
+        "tetrahedra", "Coarse Cells", "How the solid model groups its fine mesh; none solves all of it",
+        choices=("tetrahedra", "polyhedra", "none"),
+    )  # fmt: skip
+    gradient: str = setting(
+        "analytic", "Gradient", "How the solid model finds its slopes: exactly, or by local differences",
+        choices=("analytic", "difference"),
+    )  # fmt: skip
+    difference_step: float = setting(
+        1.0, "Difference Step", "How far a local difference moves a seed", "fine edges", 0.001, 10.0
+    )
+    patch_degree: int = setting(2, "Patch Degree", "Higher makes coarse cells truer and slower", "", 1, 5)
+    memory: float = setting(2.0, "Memory", "What the solid model's fine mesh may take", "GB", 0.01, 1000.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PrintSettings:
+    """The job file's `[print]`."""
+
+    process: str = setting(
+        "resin", "Process", "The kind of printer that the print check is for", choices=("filament", "resin", "powder")
+    )
+    up: str = setting(
+        "z", "Up", "The direction that points up on the printer", choices=("x", "y", "z", "-x", "-y", "-z")
+    )
+    drain: float = setting(
+        0.0, "Drain Holes", "The diameter of the holes that let a skin empty; 0 makes none", "mm", 0.0, 1000.0
+    )

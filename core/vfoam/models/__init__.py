@@ -1,0 +1,1 @@
+"""From a foam to its compliance, its volume and their gradients."""

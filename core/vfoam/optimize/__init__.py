@@ -1,0 +1,1 @@
+"""The objective, GCMMA and the stopping rule."""

@@ -1,0 +1,1 @@
+"""From a foam to a printable mesh; print checks; export."""
