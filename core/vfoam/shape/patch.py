@@ -1,0 +1,25 @@
+"""A piece of the shape's surface."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from vfoam.shape.surface import Surface, refine
+
+
+@dataclass(frozen=True, eq=False)
+class Patch(Surface):
+    """Loose triangles that face out of the shape, each with its painted weight or 1."""
+
+    weights: np.ndarray
+
+    @classmethod
+    def of(cls, triangles: np.ndarray, weights: np.ndarray | None = None) -> Self:
+        faces = np.arange(3 * len(triangles)).reshape(-1, 3)
+        return cls(triangles.reshape(-1, 3), faces, np.ones(len(triangles)) if weights is None else weights)
+
+    def sample(self, spacing: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """A quadrature with points at most about `spacing` apart: the points, their triangles and their areas."""
+        pieces, source = refine(self.triangles, 1.5 * spacing)
+        return pieces.mean(axis=1), source, Patch.of(pieces).areas

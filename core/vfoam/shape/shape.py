@@ -1,0 +1,70 @@
+"""A sound shape, and the questions that the later stages ask of it."""
+
+from functools import cached_property
+
+import igl
+import manifold3d
+import numpy as np
+
+from vfoam.shape.surface import Surface, area_vectors, as_points
+
+
+class Shape(Surface):
+    """A closed, manifold surface with outward faces, in mm."""
+
+    @cached_property
+    def volume(self) -> float:
+        return float(np.sum((self.triangles[:, 0] - self._middle) * area_vectors(self.triangles)) / 3)
+
+    @cached_property
+    def solid(self) -> manifold3d.Manifold:
+        return manifold3d.Manifold(manifold3d.Mesh64(self.vertices, self.faces.astype(np.uint64)))
+
+    @cached_property
+    def _middle(self) -> np.ndarray:
+        return self.bounds.mean(axis=0)
+
+    @cached_property
+    def _winding_tree(self) -> igl.FastWindingNumberBVH:
+        """Centred and of unit size, because it works in single precision."""
+        tree = igl.FastWindingNumberBVH()
+        tree.init((self.vertices - self._middle) / self.size, self.faces)
+        return tree
+
+    def winding(self, points: np.ndarray) -> np.ndarray:
+        """How often the surface wraps each point: about 1 inside and 0 outside."""
+        points = as_points(points)
+        return self._winding_tree.winding_number((points - self._middle) / self.size) if len(points) else np.empty(0)
+
+    def contains(self, points: np.ndarray) -> np.ndarray:
+        return self.winding(points) > 0.5
+
+    def depth(self, points: np.ndarray) -> np.ndarray:
+        """The signed distance to the surface, positive inside."""
+        points = as_points(points)
+        distance, face, nearest = self.closest(points)
+        height = np.einsum("nd,nd->n", points - nearest, self.normals[face])
+        inside = height < 0
+        by_edge = np.abs(height) < (1 - 1e-9) * distance  # there one face's normal does not tell the side
+        inside[by_edge] = self.contains(points[by_edge])
+        return np.where(inside, distance, -distance)
+
+    def cast(self, origins: np.ndarray, directions: np.ndarray) -> np.ndarray:
+        """The distance along each ray to its first hit, or inf."""
+        origins, directions = as_points(origins), as_points(directions)
+        if not len(origins):
+            return np.empty(0)
+        directions = directions / np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-300)
+        directions = as_points(np.broadcast_to(directions, origins.shape))
+        face, distance, _ = self._tree.intersect_ray_first(self.vertices, self.faces, origins, directions)
+        return np.where(face >= 0, distance, np.inf)
+
+    def sample_volume(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """Random points (count, 3), even by volume."""
+        low, high = self.bounds
+        batch = min(int(1.1 * count * np.prod(high - low) / self.volume + 16.5), 1_000_000)
+        found = np.empty((0, 3))
+        while len(found) < count:
+            points = rng.uniform(low, high, (batch, 3))
+            found = np.concatenate([found, points[self.contains(points)]])
+        return found[:count]
