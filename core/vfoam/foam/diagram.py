@@ -1,0 +1,122 @@
+"""The Voronoi diagram of seeds in space, and the lines that its faces draw on triangles."""
+
+from dataclasses import dataclass
+
+import numba
+import numpy as np
+from scipy.spatial import Delaunay, cKDTree
+
+JITTER = 1e-6  # of the diagram's size: far above rounding, far below anything printed
+GHOSTS = np.array([[x, y, z] for x in (-3.0, 3.1) for y in (-3.2, 3.3) for z in (-3.4, 3.5)])
+MOST_SIDES = 128  # of one cell's piece of one triangle
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """Seeds (n + 8, 3) and their Delaunay tetrahedra (t, 4), each with the one `across` from every corner.
+
+    The seeds are shaken a little, so that no five lie on a sphere. The last eight lie far out and close every cell.
+    """
+
+    seeds: np.ndarray
+    tetrahedra: np.ndarray
+    across: np.ndarray
+    neighbours: tuple[np.ndarray, np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """Straight pieces of the lines between cells: on triangle `face` (m,), between the seeds `pair` (m, 2).
+
+    Each has two `ends` (m, 2, 3). A `stop` (m, 2) is the third seed met there, or -1 - k for the triangle's side k.
+    """
+
+    face: np.ndarray
+    pair: np.ndarray
+    stop: np.ndarray
+    ends: np.ndarray
+
+
+def diagram(seeds: np.ndarray, bounds: np.ndarray) -> Diagram:
+    """The diagram of the seeds, true within the box `bounds` (2, 3)."""
+    extent = np.vstack([seeds, bounds])
+    middle, size = bounds.mean(axis=0), np.linalg.norm(np.ptp(extent, axis=0))
+    shake = np.random.default_rng(0).uniform(-1, 1, seeds.shape) * JITTER * np.linalg.norm(bounds[1] - bounds[0])
+    seeds = np.vstack([seeds + shake, middle + size * GHOSTS])
+    dual = Delaunay(seeds - middle)
+    start, neighbour = dual.vertex_neighbor_vertices
+    return Diagram(seeds, dual.simplices.astype(int), dual.neighbors, (start.astype(int), neighbour.astype(int)))
+
+
+def trace(cells: Diagram, triangles: np.ndarray) -> Traces:
+    """Where the borders between cells cross the triangles (k, 3, 3)."""
+    first = cKDTree(cells.seeds).query(triangles.mean(axis=1))[1]
+    room = 2 * len(triangles) + 20 * len(cells.seeds)
+    while True:
+        labels, ends = np.empty((room, 5), np.int64), np.empty((room, 2, 3))
+        count = _trace(np.ascontiguousarray(triangles), first, cells.seeds, *cells.neighbours, labels, ends)
+        if count <= room:
+            return Traces(labels[:count, 0], labels[:count, 1:3], labels[:count, 3:], ends[:count])
+        room = count
+
+
+@numba.njit(cache=True)
+def _trace(
+    triangles: np.ndarray,
+    first: np.ndarray,
+    seeds: np.ndarray,
+    start: np.ndarray,
+    neighbour: np.ndarray,
+    labels: np.ndarray,
+    ends: np.ndarray,
+) -> int:
+    """Floods each triangle cell by cell. A polygon's row is a corner and the label of the side that leaves it."""
+    count = 0
+    seen, queue = np.full(len(seeds), -1), np.empty(len(seeds), np.int64)
+    polygon, spare = np.empty((MOST_SIDES, 4)), np.empty((MOST_SIDES, 4))
+    for face in range(len(triangles)):
+        queue[0], seen[first[face]], waiting = first[face], face, 1
+        while waiting:
+            waiting -= 1
+            own, sides = queue[waiting], 3
+            for k in range(3):
+                polygon[k, 3] = -1 - k
+                for axis in range(3):
+                    polygon[k, axis] = triangles[face, k, axis]
+            for at in range(start[own], start[own + 1]):
+                sides = _clip(polygon, sides, seeds, own, neighbour[at], spare)
+                polygon, spare = spare, polygon
+            for k in range(sides):
+                other, after = int(polygon[k, 3]), (k + 1) % sides
+                if other >= 0 and seen[other] != face:
+                    queue[waiting], seen[other] = other, face
+                    waiting += 1
+                if other > own and count < len(labels):
+                    labels[count, 0], labels[count, 1], labels[count, 2] = face, own, other
+                    labels[count, 3], labels[count, 4] = polygon[(k + sides - 1) % sides, 3], polygon[after, 3]
+                    for axis in range(3):
+                        ends[count, 0, axis], ends[count, 1, axis] = polygon[k, axis], polygon[after, axis]
+                count += other > own
+    return count
+
+
+@numba.njit(cache=True)
+def _clip(polygon: np.ndarray, sides: int, seeds: np.ndarray, own: int, other: int, kept: np.ndarray) -> int:
+    """Writes the part of the polygon that is nearer to `own` than to `other`, and returns its number of sides."""
+    count = 0
+    for k in range(min(sides, MOST_SIDES - 2)):
+        after, here, there = (k + 1) % sides, 0.0, 0.0
+        for axis in range(3):
+            normal, middle = seeds[other, axis] - seeds[own, axis], (seeds[other, axis] + seeds[own, axis]) / 2
+            here += normal * (polygon[k, axis] - middle)
+            there += normal * (polygon[after, axis] - middle)
+        if here <= 0:
+            for column in range(4):
+                kept[count, column] = polygon[k, column]
+            count += 1
+        if (here <= 0) != (there <= 0):
+            for axis in range(3):
+                kept[count, axis] = polygon[k, axis] + here / (here - there) * (polygon[after, axis] - polygon[k, axis])
+            kept[count, 3] = other if here <= 0 else polygon[k, 3]
+            count += 1
+    return count
