@@ -1,0 +1,155 @@
+"""Upright walls: a plane Voronoi diagram inside a rim, which follows the shape's outline."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from vfoam.foam.foam import Design, Foam, Pullback, Slope
+from vfoam.foam.walls_cells import Diagram, clipped_diagram
+from vfoam.foam.walls_outline import Outline, across, crossings, nearest_edge, shadow
+from vfoam.foam.walls_sides import STEEP, footings
+from vfoam.foam.walls_ties import CHORD, anchors, connect, pad_samples, ties
+from vfoam.problem import Problem
+
+JITTER = 1e-6
+"""Seeds are shaken by this share of a cell, so that none coincide and no wall meets a corner of the outline."""
+
+SINK_POWER = 4
+"""A rim joint sinks by a soft minimum of its two radii; at this power it is at most 19% over the lesser."""
+
+BARE = 0.9
+"""How far the surface may be from a wall, in cube roots of the volume per cell; 1 less the gaps between samples."""
+
+
+class Walls:
+    """The pattern of walls along the job's axis. With a skin there is no rim, and the skin holds all together."""
+
+    def __init__(self, problem: Problem) -> None:
+        settings, shape = problem.job.foam, problem.shape
+        self.problem, self.rimmed, self.thinnest = problem, not settings.skin, settings.min_strut / 2
+        axis = "xyz".index(settings.axis)
+        self.axis: int | None = axis
+        self.plane, self.origin = across(axis), np.eye(3)[axis] * shape.bounds.mean(axis=0)
+        self.outline = Outline.of(shadow(shape, axis), self.thinnest / 4)
+        self.cell = float(np.sqrt(self.outline.area / settings.cells))
+        if self.rimmed:
+            self.pads = [pad[:, self.plane] for pad in pad_samples(problem, self.cell / 8)]
+            self.footings = footings(shape, problem.job)
+
+    def samples(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        low, size = self.outline.corners.min(axis=0), np.ptp(self.outline.corners, axis=0)
+        squares = np.ceil(size * np.sqrt(count / self.outline.area) - 1e-6).astype(int)
+        grid = np.indices(squares).reshape(2, -1).T
+        points = np.empty((0, 2))
+        while len(points) < count:
+            drawn = low + (grid + rng.random(grid.shape)) / squares * size
+            points = np.vstack([points, rng.permutation(drawn[self.outline.contains(drawn)])])
+        return self.origin + self._lifted(points[:count])
+
+    def build(self, design: Design) -> tuple[Foam, Pullback]:
+        shake = JITTER * self.cell * np.random.default_rng(0).uniform(-1, 1, (len(design.seeds), 2))
+        diagram = clipped_diagram(design.seeds[:, self.plane] + shake, self.outline, self.rimmed)
+        points, edges, sizers = (
+            self._joined(diagram) if self.rimmed else (diagram.points, diagram.edges, diagram.sizers)
+        )
+        sized = sizers[:, 0] >= 0
+        radii = np.where(sized, design.radii[sizers].mean(axis=1), self.thinnest)
+
+        outline, segment, count = self.outline, diagram.segment, len(diagram.segment)
+        inward = outline.inward(segment, diagram.along)
+        depth, pull_depth = sink(edges[: diagram.rim], radii[: diagram.rim], count)
+        sunk = np.vstack([points[:count] + depth[:, None] * inward, points[count:]])
+
+        def pullback(slope: Slope) -> Slope:
+            on_points, on_radii = slope.points[: len(diagram.points), self.plane], slope.radii.copy()
+            on_radii[: diagram.rim] += pull_depth((on_points[:count] * inward).sum(axis=1))
+            turn, vectors = np.diff(outline.mitres[outline.edges[segment]], axis=1)[:, 0], outline.vectors[segment]
+            on_along = depth * (on_points[:count] * turn).sum(axis=1)
+            on_points[:count] += (on_along / (vectors**2).sum(axis=1))[:, None] * vectors
+            on_seeds = np.bincount(sizers[sized].ravel(), np.repeat(on_radii[sized] / 2, 2), len(design.radii))
+            return Slope(self._lifted(diagram.pull(on_points)), on_seeds)
+
+        return Foam(self.origin + self._lifted(sunk), edges, radii, self.axis), pullback
+
+    def loosen(self, foam: Foam) -> Callable[[np.ndarray, np.ndarray], tuple[Foam, Pullback]]:
+        """Joints on the rim sink with its thickness, and slide along their edge of the outline if a wall ends there."""
+        outline, start, ends = self.outline, foam.points[:, self.plane], foam.edges.ravel()
+        distance, segment, foot = nearest_edge(start, outline.corners, outline.edges)
+        thickest = np.zeros(len(start))
+        np.maximum.at(thickest, ends, np.repeat(foam.radii, 2))
+        held = distance <= 1.25 * thickest
+        beside = nearest_edge(start[foam.edges].mean(axis=1), outline.corners, outline.edges)[0] <= 1.25 * foam.radii
+        rim = held[foam.edges].all(axis=1) & beside & self.rimmed
+        vectors = outline.vectors[segment]
+        per_move = vectors / (vectors**2).sum(axis=1, keepdims=True)
+        along = np.clip(((foot - outline.corners[segment]) * per_move).sum(axis=1), 0, 1)
+        slides = held & (np.bincount(foam.edges[~rim].ravel(), minlength=len(start)) > 0)
+        inward, first_depth = outline.inward(segment, along), sink(foam.edges[rim], foam.radii[rim], len(start))[0]
+
+        def loosened(points: np.ndarray, radii: np.ndarray) -> tuple[Foam, Pullback]:
+            move = points[:, self.plane] - start
+            wished = along + (move * per_move).sum(axis=1)
+            slide = slides * (np.clip(wished, 0, 1) - along)
+            depth, pull_depth = sink(foam.edges[rim], radii[rim], len(start))
+            move[held] = (slide[:, None] * vectors + (depth - first_depth)[:, None] * inward)[held]
+
+            def pullback(slope: Slope) -> Slope:
+                on_points, on_radii = slope.points[:, self.plane], slope.radii.copy()
+                on_radii[rim] += pull_depth((on_points * inward).sum(axis=1))
+                on_slide = (slides & (wished > 0) & (wished < 1)) * (on_points * vectors).sum(axis=1)
+                on_points[held] = (on_slide[:, None] * per_move)[held]
+                return Slope(self._lifted(on_points), on_radii)
+
+            return Foam(foam.points + self._lifted(move), foam.edges, radii, self.axis), pullback
+
+        return loosened
+
+    def complete(self, foam: Foam) -> Foam:
+        """The foam with a thinnest wall across every cell that leaves the surface bare."""
+        if not self.rimmed:
+            return foam
+        shape, cells = self.problem.shape, self.problem.job.foam.cells
+        samples, face = shape.sample_surface(max(min(400 * cells, 400_000), 20_000), np.random.default_rng(0))
+        slant = np.abs(shape.normals[face][:, self.axis])
+        samples, slant = samples[slant >= STEEP][:, self.plane], slant[slant >= STEEP]
+        allowed = np.maximum(BARE * (shape.volume / cells) ** (1 / 3) * slant, 4 * self.thinnest)
+        points, edges = foam.points[:, self.plane], foam.edges
+        distance, edge, _ = nearest_edge(samples, points, edges)
+        excess = distance - foam.radii[edge] - allowed
+        while (bare := excess > 0).any():
+            samples, allowed, excess = samples[bare], allowed[bare], excess[bare]
+            more = np.vstack([points, samples[excess.argmax()]])
+            chord = ties(more, np.arange(len(more)) == len(points), self.outline, CHORD)
+            excess[excess.argmax()] = 0
+            if len(chord):
+                points, edges = more, np.vstack([edges, chord])
+                excess = np.minimum(excess, nearest_edge(samples, points, chord)[0] - self.thinnest - allowed)
+        radii = np.r_[foam.radii, np.full(len(edges) - len(foam.edges), self.thinnest)]
+        return Foam(self.origin + self._lifted(points), edges, radii, self.axis)
+
+    def _joined(self, diagram: Diagram) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Points, edges and sizers with the footings (sized by no seed), and with ties to all that the cells miss."""
+        corners, under = self.footings[0], len(diagram.points) + self.footings[1]
+        points, edges = np.vstack([diagram.points, corners]), np.vstack([diagram.edges, under])
+        points = np.vstack([points, anchors(self.pads, points, edges, 2 * self.thinnest)])
+        footing, wall, _, _ = crossings(points[under], points[diagram.edges])
+        crossed = np.column_stack([under[footing, 0], diagram.edges[wall, 0]])
+        tied = connect(points, np.vstack([edges, crossed]), self.outline)
+        cells = KDTree(diagram.seeds).query(points[tied].mean(axis=1))[1]
+        sizers = np.vstack([diagram.sizers, np.full(under.shape, -1), np.column_stack([cells, cells])])
+        return points, np.vstack([edges, tied]), sizers
+
+    def _lifted(self, vectors: np.ndarray) -> np.ndarray:
+        return vectors @ np.eye(3)[self.plane]
+
+
+def sink(rim: np.ndarray, radii: np.ndarray, count: int) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
+    """How deep each of `count` joints lies under the outline, and the map from a gradient on that to the rim's radii.
+
+    The thinner of two edges decides, so that no slit opens between it and the outline. Joints off the rim get 0.
+    """
+    weights = radii**-SINK_POWER
+    total = np.bincount(rim.ravel(), np.repeat(weights, 2), count)
+    depth = (np.bincount(rim.ravel(), minlength=count) / np.where(total > 0, total, 1)) ** (1 / SINK_POWER)
+    return depth, lambda slope: (slope[rim] * depth[rim] / total[rim]).sum(axis=1) * weights / radii
