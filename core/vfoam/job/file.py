@@ -1,37 +1,171 @@
-"""The job file."""
+"""The job file: TOML, as docs/jobs.md describes it."""
 
-import tomllib
+import os
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from vfoam.job.job import Ball, Box, Job, Load, Region
+import numpy as np
+
+from vfoam.job.checks import check_job
+from vfoam.job.errors import JobError
+from vfoam.job.files import as_utf8, read_whole, write_whole
+from vfoam.job.job import Ball, Box, Job, Load, Mesh, Painted, Region, Solid
+from vfoam.job.limits import MOST_JOB_BYTES
+from vfoam.job.presets import MATERIALS, PROCESSES
 from vfoam.job.settings import FoamSettings, Material, PrintSettings, SolverSettings
+from vfoam.job.text import parse, quoted
+from vfoam.job.values import SECTIONS, TOP_KEYS, choice, keyed, number, numbers, settings
+
+VERSION = 1
+MESH_SUFFIXES = (".stl", ".obj", ".ply", ".off", ".3mf")
+REGION_KEYS = ("box", "center", "radius", "vertices", "weights")
 
 
 def read_job(path: str | Path) -> Job:
+    """The job in a file. Its values are judged when it is run, so that a caller can still change them."""
     path = Path(path)
-    table = tomllib.loads(path.read_text())
+    if path.suffix.lower() in MESH_SUFFIXES:
+        raise JobError(f'{path} is a mesh, not a job file. `vfoam init "{path}"` writes a job for it.')
+    table = parse(as_utf8(read_whole(path, "job file", MOST_JOB_BYTES)).decode("utf-8", "replace"))
+    if number(table.get("version", VERSION), "version") != VERSION:
+        raise JobError(f"The job file has version {table['version']}; this vfoam reads {VERSION}. Update vfoam.")
+    table = keyed(table, TOP_KEYS, "the job file")
+    foam, printing = settings("foam", table.get("foam", {})), settings("print", table.get("print", {}))
+    drains = tuple(_drain(each, name) for name, each in _entries(table, "drain", ("at",)))
+    process = PROCESSES[printing.get("process", PrintSettings.process)]
+    if "process" in printing:
+        foam.setdefault("min_strut", process.min_wall if foam.get("pattern") == "walls" else process.min_strut)
+        printing.setdefault("drain", process.drain)
+    if drains and not printing.get("drain"):
+        printing["drain"] = process.drain or PROCESSES["resin"].drain
     return Job(
-        shape=path.parent / table["shape"],
-        scale=table.get("scale", 1.0),
-        fixtures=tuple(_region(each) for each in table.get("fixture", ())),
+        shape=_shape(table.get("shape"), path.parent),
+        scale=number(table.get("scale", 1.0), "scale"),
+        fixtures=tuple(_region(each, name) for name, each in _entries(table, "fixture", REGION_KEYS)),
         loads=tuple(
-            Load(
-                _region(each),
-                each.get("force") and tuple(each["force"]),
-                each.get("pressure"),
-                each.get("case", "default"),
-            )
-            for each in table.get("load", ())
+            _load(each, name) for name, each in _entries(table, "load", (*REGION_KEYS, "force", "pressure", "case"))
         ),
-        material=Material(**table.get("material", {})),
-        foam=FoamSettings(**table.get("foam", {})),
-        solver=SolverSettings(**table.get("solver", {})),
-        print=PrintSettings(**table.get("print", {})),
+        solids=tuple(
+            Solid(_region(each, name), number(each.get("depth", 0.0), f"The depth of {name}", "mm"))
+            for name, each in _entries(table, "solid", (*REGION_KEYS, "depth"))
+        ),
+        drains=drains,
+        material=_material(table.get("material", {})),
+        foam=FoamSettings(**foam),
+        solver=SolverSettings(**settings("solver", table.get("solver", {}))),
+        print=PrintSettings(**printing),
     )
 
 
-def _region(table: dict[str, Any]) -> Region:
-    if "box" in table:
-        return Box(tuple(table["box"][0]), tuple(table["box"][1]))
-    return Ball(tuple(table["center"]), table["radius"])
+def _text(value: str, name: str) -> str:
+    if "\ufffd" in value:
+        raise JobError(f"{name}, {value!r}, has letters in an unknown encoding. Save the job file as UTF-8.")
+    return value
+
+
+def _shape(value: Any, folder: Path) -> Path:
+    if not isinstance(value, str) or not value.strip() or "\0" in value:
+        raise JobError('The job file names no shape. Begin it with a line such as shape = "bracket.stl".')
+    as_typed = folder / _text(value, "The shape's path")
+    return as_typed if os.path.exists(as_typed) else folder / os.path.expanduser(value.strip().replace("\\", "/"))
+
+
+def _material(value: Any) -> Material:
+    """A preset's name, or a table of values over the preset in its `name`."""
+    table = keyed({"name": value} if isinstance(value, str) else value, ("name", *asdict(Material())), "[material]")
+    preset = MATERIALS[choice(table.pop("name", "PLA"), MATERIALS, "material")]
+    return replace(preset, **settings("material", table))
+
+
+def _entries(table: dict[str, Any], kind: str, keys: tuple[str, ...]) -> list[tuple[str, dict[str, Any]]]:
+    entries = table.get(kind, [])
+    entries = entries if isinstance(entries, list) else [entries]
+    return [(f"{kind} {n}", keyed(each, keys, f"[[{kind}]] {n}")) for n, each in enumerate(entries, 1)]
+
+
+def _region(table: dict[str, Any], name: str) -> Region:
+    given = table.keys() & REGION_KEYS
+    if given == {"box"}:
+        if not isinstance(table["box"], list) or len(table["box"]) != 2:
+            raise JobError(f"The box of {name} must be two corners: [[x, y, z], [x, y, z]].")
+        return Box(*(numbers(corner, f"A corner of the box of {name}", "mm") for corner in table["box"]))
+    if given == {"center", "radius"}:
+        center = numbers(table["center"], f"The center of {name}", "mm")
+        return Ball(center, number(table["radius"], f"The radius of {name}", "mm"))
+    if given - {"weights"} == {"vertices"}:
+        return Painted(*(numbers(table.get(key, []), f"The {key} of {name}") for key in ("vertices", "weights")))
+    raise JobError(f"Give {name} one region: a box, or a center with a radius, or vertices with optional weights.")
+
+
+def _load(table: dict[str, Any], name: str) -> Load:
+    return Load(
+        _region(table, name),
+        numbers(table["force"], f"The force of {name}", "N") if "force" in table else None,
+        number(table.get("pressure"), f"The pressure of {name}", "MPa"),
+        _text(str(table.get("case", Load.case)), f"The case of {name}"),
+    )
+
+
+def _drain(table: dict[str, Any], name: str) -> tuple[float, float, float]:
+    return numbers(table.get("at"), f"`at` of {name}", "mm")
+
+
+def write_job(job: Job, path: str | Path) -> None:
+    """Write a file that gives the same part. A shape in memory goes beside it, as NAME.shape.ply."""
+    check_job(job)
+    path, shape = Path(path), job.shape
+    if path.suffix.lower() in MESH_SUFFIXES:
+        raise JobError(f"{path} is the name of a mesh. Give the job file a name that ends in .toml.")
+    if isinstance(shape, Mesh):
+        data, shape = _ply(shape), path.with_suffix(".shape.ply")
+        write_whole(shape, data)
+    blocks = [_block("", {"version": VERSION, "shape": path_from(path.parent, Path(shape)), "scale": job.scale})]
+    blocks += [_block(f"[{name}]\n", asdict(getattr(job, name))) for name in SECTIONS]
+    blocks += [_block("[[fixture]]\n", _region_keys(region)) for region in job.fixtures]
+    for load in job.loads:
+        keys = {"case": load.case, "force": load.force, "pressure": load.pressure}
+        blocks.append(_block("[[load]]\n", keys | _region_keys(load.region)))
+    blocks += [_block("[[solid]]\n", {"depth": solid.depth} | _region_keys(solid.region)) for solid in job.solids]
+    blocks += [_block("[[drain]]\n", {"at": point}) for point in job.drains]
+    write_whole(path, "\n".join(blocks).encode())
+
+
+def path_from(folder: Path, target: Path) -> str:
+    """How a job file in `folder` names `target`."""
+    target = target.parent.resolve() / target.name
+    try:
+        return Path(os.path.relpath(target, folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return target.as_posix()
+
+
+def _region_keys(region: Region) -> dict[str, Any]:
+    if isinstance(region, Box):
+        return {"box": (region.low, region.high)}
+    return {key: value for key, value in vars(region).items() if np.size(value)}
+
+
+def _block(heading: str, table: dict[str, Any]) -> str:
+    return heading + "".join(f"{key} = {literal(value)}\n" for key, value in table.items() if value is not None)
+
+
+def literal(value: Any) -> str:
+    """A value as TOML, with every digit."""
+    if isinstance(value, str):
+        return quoted(value)
+    if isinstance(value, tuple | list | np.ndarray):
+        return f"[{', '.join(map(literal, value))}]"
+    return repr(value.item() if isinstance(value, np.generic) else value).lower()
+
+
+def _ply(mesh: Mesh) -> bytes:
+    """Binary PLY keeps the order of the vertices, which painted regions count on, and all their digits."""
+    faces = np.zeros(len(mesh.faces), [("count", "u1"), ("corners", "<i4", 3)])
+    faces["count"], faces["corners"] = 3, mesh.faces
+    header = (
+        f"ply\nformat binary_little_endian 1.0\nelement vertex {len(mesh.vertices)}\n"
+        "property double x\nproperty double y\nproperty double z\n"
+        f"element face {len(faces)}\nproperty list uchar int vertex_indices\nend_header\n"
+    )
+    return header.encode() + np.asarray(mesh.vertices, "<f8").tobytes() + faces.tobytes()

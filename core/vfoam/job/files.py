@@ -1,16 +1,48 @@
-"""Files are written whole or not at all."""
+"""Files are read within a limit, and written whole or not at all."""
 
+import codecs
+import contextlib
 import os
+import stat
 import uuid
 from pathlib import Path
 
 from vfoam.job.errors import JobError
 
 
+def read_whole(path: Path, what: str, most_bytes: int) -> bytes:
+    """The bytes of the file that the user knows as `what`."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise JobError(f"The {what} {path} is not a file. Give the path of a file.")
+        if status.st_size > most_bytes:
+            raise JobError(
+                f"The {what} {path} has {status.st_size / 1e6:,.0f} MB; the limit is {most_bytes / 1e6:,.0f} MB. "
+                "Check the path, or use a mesh with fewer triangles."
+            )
+        return path.read_bytes()
+    except OSError as error:
+        raise JobError(f"Cannot read the {what} {path}: {error.strerror}. Check its path.") from error
+
+
+def as_utf8(data: bytes) -> bytes:
+    """Text without its byte-order mark and with plain line ends; UTF-16 and UTF-32 become UTF-8."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        data = data.decode("utf-32", "replace").encode()
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        data = data.decode("utf-16", "replace").encode()
+    elif data[:2].count(0) == 1:
+        data = data.decode("utf-16-le" if data[0] else "utf-16-be", "replace").encode()
+    while data.startswith(codecs.BOM_UTF8):
+        data = data[3:]
+    return data.rstrip(b"\x1a\0").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
 def write_whole(path: str | Path, data: bytes) -> None:
     """Replace the file in one step, so that a crash or a full disk leaves the old one as it was."""
     path = Path(path)
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    draft = path.parent / f".{uuid.uuid4().hex}.tmp"
     try:
         with open(draft, "xb") as file:
             file.write(data)
@@ -20,5 +52,13 @@ def write_whole(path: str | Path, data: bytes) -> None:
     except OSError as error:
         raise JobError(f"Cannot write {path}: {error.strerror}. Choose another place for it.") from error
     finally:
-        if os.path.exists(draft):
+        with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def same_file(one: Path, other: Path) -> bool:
+    """Whether both exist and are one file, whatever links or letter case lead to it."""
+    try:
+        return one.samefile(other)
+    except (OSError, ValueError):
+        return False

@@ -30,7 +30,9 @@ def described(group: Any) -> dict[str, Setting]:
 class Material:
     """The job file's `material`. The defaults are typical of printed PLA."""
 
-    young: float = setting(2300.0, "Stiffness", "Young's modulus: how hard the material is to stretch", "MPa", 0.01, 2e6)
+    young: float = setting(
+        2300.0, "Stiffness", "Young's modulus: how hard the material is to stretch", "MPa", 0.01, 2e6
+    )
     poisson: float = setting(0.35, "Poisson's Ratio", "How much the material narrows when stretched", "", 0.0, 0.49)
     density: float = setting(1.24, "Density", "What a cubic centimetre of the material weighs", "g/cm³", 0.01, 25.0)
     strength: float = setting(37.0, "Strength", "The stress at which the material breaks", "MPa", 0.01, 1e4)
@@ -40,7 +42,9 @@ class Material:
 class FoamSettings:
     """The job file's `[foam]`."""
 
-    fill: float = setting(0.15, "Fill", "The part's share of the shape's volume, skin and pads included", "", 0.005, 0.9)
+    fill: float = setting(
+        0.15, "Fill", "The part's share of the shape's volume, skin and pads included", "", 0.005, 0.9
+    )
     cells: int = setting(100, "Cells", "How many cells to start with; some may leave the shape", "", 4, 20_000)
     min_strut: float = setting(0.8, "Thinnest Strut", "The least strut diameter or wall thickness", "mm", 0.01, 1000.0)
     max_strut: float = setting(
@@ -53,9 +57,7 @@ class FoamSettings:
         choices=("struts", "walls"),
     )  # fmt: skip
     axis: str = setting("z", "Wall Axis", "The direction along which walls stand", choices=("x", "y", "z"))
-    regularity: float = setting(
-        0.1, "Regularity", "0 gives the stiffest foam, 1 the most regular cells", "", 0.0, 1.0
-    )
+    regularity: float = setting(0.1, "Regularity", "0 gives the stiffest foam, 1 the most regular cells", "", 0.0, 1.0)
     variation: int = setting(0, "Variation", "Another number starts from other random seeds", "", 0, 1_000_000)
 
 

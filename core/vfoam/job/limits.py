@@ -1,0 +1,50 @@
+"""How much vfoam takes on. The limit on cells is with the settings."""
+
+import contextlib
+import ctypes
+import os
+import sys
+from pathlib import Path
+
+from vfoam.job.errors import JobError
+
+MOST_TRIANGLES = 5_000_000
+MOST_MESH_BYTES = 1_500_000_000  # a mesh file, or a 3MF unpacked; ASCII STL takes about 280 bytes a triangle
+MOST_JOB_BYTES = 100_000_000  # painted weights take about 30 bytes a vertex
+
+# Peak memory, fitted to the runs that docs/jobs.md lists and rounded up.
+BASE_BYTES = 400e6
+BYTES_PER_TRIANGLE = 900
+BYTES_PER_CELL = 1e6
+
+
+def check_triangles(count: int) -> None:
+    if count > MOST_TRIANGLES:
+        raise JobError(f"The shape has {count:,} triangles; the limit is {MOST_TRIANGLES:,}. Decimate it first.")
+
+
+def check_memory(triangles: int, cells: int) -> None:
+    """Refuse a run that would not fit in this machine."""
+    have, for_shape = machine_memory(), BASE_BYTES + BYTES_PER_TRIANGLE * triangles
+    need = max(for_shape, BASE_BYTES + BYTES_PER_CELL * cells)
+    if need <= have:
+        return
+    cure = f"Lower cells to {int((have - BASE_BYTES) / BYTES_PER_CELL)} or fewer."
+    if for_shape > have:
+        cure = f"Decimate the shape to {int((have - BASE_BYTES) / BYTES_PER_TRIANGLE):,} triangles or fewer."
+    raise JobError(f"This job needs about {need / 1e9:.1f} GB of memory and the machine has {have / 1e9:.1f}. {cure}")
+
+
+def machine_memory() -> float:
+    """In bytes; inf if the system does not tell."""
+    sizes = [float("inf")]
+    if sys.platform == "win32":
+        kilobytes = ctypes.c_ulonglong()
+        if ctypes.windll.kernel32.GetPhysicallyInstalledSystemMemory(ctypes.byref(kilobytes)):
+            sizes.append(1024 * kilobytes.value)
+    else:
+        with contextlib.suppress(OSError, ValueError):
+            sizes.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+        with contextlib.suppress(OSError, ValueError):  # a container's own limit
+            sizes.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(sizes)
