@@ -1,0 +1,70 @@
+"""The twenty-node brick, integrated over the material that it holds. Its own coordinates run from -1 to 1."""
+
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+NODES = np.array([node for node in product((-1, 0, 1), repeat=3) if node.count(0) <= 1])
+POWERS = np.array(sorted((power for power in product(range(3), repeat=3) if power.count(2) <= 1), key=sum))
+LINEAR = 4  # the first powers are 1, z, y and x
+CUBIC = 17  # and this many make up the derivatives
+DEVIATOR = np.eye(6) - np.outer([1, 1, 1, 0, 0, 0], [1, 1, 1, 0, 0, 0]) / 3
+CURVED_SHARE = 0.15  # makes the compliance of test foams least dependent on the size of the bricks
+FILLER = 1e-8  # the stiffness of the empty part of a brick: keeps slivers definite, far below a thin strut's bending
+
+
+def monomials(local: np.ndarray) -> np.ndarray:
+    """The twenty monomials (n, 20) at points (n, 3)."""
+    x, y, z = np.stack([np.ones_like(local), local, local**2], axis=1).T
+    return (x[POWERS[:, 0]] * y[POWERS[:, 1]] * z[POWERS[:, 2]]).T
+
+
+BASIS = np.linalg.inv(monomials(NODES.astype(float)))
+"""(monomial, node): the coefficients of each node's shape function."""
+
+SLOPES = np.stack([(POWERS[:CUBIC, None] + e == POWERS).all(axis=2) * (POWERS @ e) @ BASIS for e in np.eye(3)], axis=2)
+"""(monomial, node, axis): the coefficients of their derivatives."""
+
+
+def roots(moments: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """Upper triangles R (n, 17, 17), for which |R c|² is the integral of the square of the polynomial c over a piece.
+
+    The first rows of R c hold the linear function that is nearest to c there, and the others what is left.
+    """
+    line = np.array([1, 0, 1 / 3, 0, 1 / 5])
+    filled = moments + FILLER * size.prod() * np.einsum("i,j,k->ijk", line, line, line)
+    x, y, z = (POWERS[:CUBIC, None] + POWERS[:CUBIC]).T
+    return np.linalg.cholesky(filled[:, x, y, z]).swapaxes(1, 2)
+
+
+def strains(size: np.ndarray) -> np.ndarray:
+    """(monomial, 6, 60): the strain of each nodal displacement as xx, yy, zz, then √2 times yz, zx, xy."""
+    pick = np.zeros((6, 3, 3))
+    for axis in range(3):
+        pick[axis, axis, axis] = 1
+        pick[3 + axis, axis - 1, axis - 2] = pick[3 + axis, axis - 2, axis - 1] = np.sqrt(0.5)
+    return np.einsum("sij,mnj->msni", pick, SLOPES * 2 / size).reshape(CUBIC, 6, 60)
+
+
+def stiffness(size: np.ndarray, poisson: float) -> Callable[[np.ndarray], np.ndarray]:
+    """The map from roots (n, 17, 17) to stiffness matrices (n, 60, 60) at a Young's modulus of 1.
+
+    Strain beyond its linear fit counts only by CURVED_SHARE. In a brick that is wider than its strut, that strain
+    is mostly shear which the true strut does not have, and which would lock it against bending.
+    """
+    hooke_root = DEVIATOR / np.sqrt(1 + poisson) + (np.eye(6) - DEVIATOR) / np.sqrt(1 - 2 * poisson)
+    weighted = (hooke_root @ strains(size)).reshape(CUBIC, -1)
+    ease = np.where(np.arange(CUBIC) < LINEAR, 1, np.sqrt(CURVED_SHARE))[:, None]
+
+    def matrices(root: np.ndarray) -> np.ndarray:
+        half = (ease * root @ weighted).reshape(len(root), -1, 60)
+        return half.swapaxes(1, 2) @ half
+
+    return matrices
+
+
+def stress_fit(root: np.ndarray, moved: np.ndarray, size: np.ndarray, poisson: float) -> np.ndarray:
+    """Linear functions (n, 4, 6) whose norm is the von Mises stress, for nodal displacements (n, 60)."""
+    deviator = (moved @ (DEVIATOR @ strains(size)).reshape(-1, 60).T).reshape(-1, CUBIC, 6)
+    return np.sqrt(1.5) / (1 + poisson) * np.linalg.solve(root[:, :LINEAR, :LINEAR], root[:, :LINEAR] @ deviator)

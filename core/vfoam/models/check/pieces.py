@@ -1,0 +1,108 @@
+"""The connected pieces of material in each brick. Each is an element, so struts that pass close by stay apart."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from vfoam.models.check.bricks import NODES
+from vfoam.models.check.scan import TICKS, Runs, ray_position, spread
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    """`runs` and the piece that each is in (`owner`); each piece's brick (n, 3) and `nodes` (n, 20).
+
+    `links` (2, m) are the pairs of pieces that touch.
+    """
+
+    runs: Runs
+    owner: np.ndarray
+    bricks: np.ndarray
+    nodes: np.ndarray
+    links: np.ndarray
+
+    @property
+    def node_count(self) -> int:
+        return int(self.nodes.max()) + 1
+
+    def local(self, piece: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """Points (n, 3) in the coordinates of their pieces' bricks."""
+        grid = self.runs.grid
+        return 2 * ((points - grid.low) / grid.size - self.bricks[piece]) - 1
+
+
+def split(runs: Runs) -> Pieces:
+    """The pieces of the largest body; crumbs that the rays cut off are left out."""
+    bricks = runs.bricks
+    inner, across = [], []
+    for axis in range(3):
+        pairs = _touching(runs, axis)
+        same = bricks[pairs[0], axis] == bricks[pairs[1], axis]
+        inner.append(pairs[:, same])
+        across.append(pairs[:, ~same])
+    owner = _groups(np.hstack(inner), len(bricks))
+    count = owner.max() + 1
+    joined = [np.stack(np.divmod(np.unique(owner[a] * count + owner[b]), count)) for a, b in across]
+    same_nodes = [
+        (20 * pairs[..., None] + np.stack([np.flatnonzero(NODES[:, axis] == side) for side in (1, -1)])[:, None])
+        for axis, pairs in enumerate(joined)
+    ]
+    nodes = _groups(np.hstack(same_nodes).reshape(2, -1), 20 * count).reshape(count, 20)
+    links = np.hstack(joined)
+    body = _groups(links, count)
+    kept = body == np.bincount(body[owner], runs.volumes).argmax()
+    homes = np.empty((count, 3), np.int64)
+    homes[owner] = bricks
+    nodes = np.unique(nodes[kept].ravel(), return_inverse=True)[1].reshape(-1, 20)
+    renumber = np.cumsum(kept) - 1
+    links = renumber[links[:, kept[links[0]]]]
+    return Pieces(runs.only(kept[owner]), renumber[owner[kept[owner]]], homes[kept], nodes, links)
+
+
+def moments(pieces: Pieces) -> np.ndarray:
+    """The integrals (n, 5, 5, 5) of xⁱ yʲ zᵏ over each piece: exact along the rays, sampled across them."""
+    runs, rays = pieces.runs, pieces.runs.grid.rays
+    x, y = 2 * np.array(ray_position(*np.divmod(np.arange(rays**2), rays), rays)) / rays - 1
+    across = (np.vander(x, 5, True)[:, :, None] * np.vander(y, 5, True)[:, None]).reshape(-1, 25)
+    bottom, top = 2 * (np.stack([runs.bottom, runs.top]) / TICKS - runs.bottom // TICKS) - 1
+    where = pieces.owner, runs.x % rays * rays + runs.y % rays
+    size = len(pieces.nodes), rays**2
+    along = [sp.coo_array(((top**k - bottom**k) / k, where), size) @ across for k in range(1, 6)]
+    return np.stack(along, axis=2).reshape(-1, 5, 5, 5) * runs.grid.size.prod() / (2 * rays**2)
+
+
+def locate(pieces: Pieces, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For points (n, 3) on the surface: the nearest piece, and the nearest point (n, 3) on its runs."""
+    runs, grid = pieces.runs, pieces.runs.grid
+    x, y, tick = np.floor((points - grid.low) / grid.steps).astype(np.int64).T
+    tops = grid.key(runs.x, runs.y, runs.top)
+    least, piece, nearest = np.full(len(points), np.inf), np.zeros(len(points), np.int64), np.empty_like(points)
+    for dx, dy in product((-1, 0, 1), repeat=2):
+        above = np.searchsorted(tops, grid.key(x + dx, y + dy, tick))
+        for run in np.clip([above - 1, above], 0, len(tops) - 1):
+            near = grid.place(runs.x[run], runs.y[run], np.clip(tick, runs.bottom[run], runs.top[run]))
+            distance = np.linalg.norm(near - points, axis=1)
+            better = distance < least
+            least[better], piece[better], nearest[better] = distance[better], pieces.owner[run[better]], near[better]
+    return piece, nearest
+
+
+def _touching(runs: Runs, axis: int) -> np.ndarray:
+    """Pairs (2, n) of runs of which the second touches the first on its far side along the axis."""
+    key = runs.grid.key
+    bottoms, tops = key(runs.x, runs.y, runs.bottom), key(runs.x, runs.y, runs.top)
+    if axis == 2:
+        below = np.flatnonzero(tops[:-1] == bottoms[1:])
+        return np.stack([below, below + 1])
+    x, y = runs.x + (axis == 0), runs.y + (axis == 1)
+    first = np.searchsorted(tops, key(x, y, runs.bottom), side="right")
+    return np.stack(spread(first, np.searchsorted(bottoms, key(x, y, runs.top))))
+
+
+def _groups(pairs: np.ndarray, count: int) -> np.ndarray:
+    """A label for each of `count` things, alike for those that the pairs (2, n) join."""
+    graph = sp.coo_array((np.ones(pairs.shape[1], bool), tuple(pairs)), (count, count))
+    return connected_components(graph, directed=False)[1].astype(np.int64)

@@ -1,0 +1,105 @@
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from manifold3d import Manifold
+
+import shapes
+from vfoam.job.job import Box, Load
+from vfoam.job.settings import Material
+from vfoam.models.check import analysis
+from vfoam.models.check.analysis import analyse
+from vfoam.problem import prepare
+
+YOUNG = 2000.0
+
+
+@pytest.fixture(autouse=True)
+def small_budget(monkeypatch):
+    monkeypatch.setattr(analysis, "FEWEST_PIECES", 600)
+
+
+def part_of(solid):
+    mesh = shapes.mesh_of(solid)
+    return SimpleNamespace(vertices=mesh.vertices, faces=mesh.faces, volume=solid.volume())
+
+
+def analysed(solid, force, poisson=0.0, shape=None, **changes):
+    """The solid, held at its bottom and pushed at its top."""
+    mesh = shapes.mesh_of(solid if shape is None else shape)
+    job = shapes.job(mesh, force, material=Material(young=YOUNG, poisson=poisson), **changes)
+    height = mesh.vertices[:, 2].max()
+    bottom, top = (Box((-1e4, -1e4, z - 1e-3), (1e4, 1e4, z + 1e-3)) for z in (mesh.vertices[:, 2].min(), height))
+    loads = changes.get("loads", (Load(top, force),))
+    return analyse(prepare(replace(job, fixtures=(bottom,), loads=loads)), part_of(solid))
+
+
+def test_a_pulled_bar_has_even_stress_and_stretches_by_hookes_law():
+    found = analysed(Manifold.cube((4, 5, 30)), (0, 0, 100))
+    assert found.compliance == pytest.approx([100**2 * 30 / (2 * YOUNG * 20)], rel=2e-3)
+    assert np.quantile(found.stress, [0.01, 0.99]) == pytest.approx(100 / 20, rel=0.02)
+    assert found.displacement[0, :, 2] == pytest.approx(5 / YOUNG * found.points[:, 2], abs=5e-4)
+    assert found.volumes.sum() == pytest.approx(600)
+
+
+@pytest.mark.parametrize("poisson", [0.0, 0.45])
+def test_a_rod_bends_as_beam_theory_says(poisson):
+    found = analysed(Manifold.cylinder(40, 1, 1, 96), (1, 0, 0), poisson, min_strut=0.4)
+    inertia = np.pi / 4
+    tip = 40**3 / (3 * YOUNG * inertia)
+    assert 2 * found.compliance[0] == pytest.approx(tip, rel=0.03)
+    assert np.linalg.norm(found.displacement, axis=2).max() == pytest.approx(tip, rel=0.03)
+    bending = np.abs(found.points[:, 0]) * (40 - found.points[:, 2]) / inertia
+    assert np.quantile(found.stress, 0.99) == pytest.approx(np.quantile(bending, 0.99), rel=0.05)
+
+
+def test_a_leaning_rod_bends_as_beam_theory_says():
+    lean = np.array([[1, 0, 0.5, 0], [0, 1, 0.3, 0], [0, 0, 1, 0]])
+    along = lean[:, 2] / np.linalg.norm(lean[:, 2])
+    turn = np.degrees([0, np.arccos(along[2]), np.arctan2(along[1], along[0])])
+    rod = Manifold.cylinder(100, 1, 1, 96, center=True).rotate(turn)
+    rod ^= Manifold.cube((200, 200, 40)).translate((-100, -100, 0))
+    found = analysed(rod, tuple(np.cross(along, [0, 0, 1]) / np.hypot(*along[:2])), min_strut=0.4)
+    assert 2 * found.compliance[0] == pytest.approx((40 / along[2]) ** 3 / (3 * YOUNG * np.pi / 4), rel=0.05)
+
+
+def test_a_slit_narrower_than_a_brick_parts_two_leaves():
+    fork = Manifold.cube((2.3, 3, 40)) - Manifold.cube((0.3, 3, 40)).translate((1, 0, 0))
+    fork += Manifold.cube((2.3, 3, 0.5))
+    one_leaf = Load(Box((-1, -1, 39.999), (1.1, 4, 41)), (-1, 0, 0))
+    found = analysed(fork, (0, 0, 0), loads=(one_leaf,), min_strut=0.3)
+    assert 2 * found.compliance[0] == pytest.approx(39.5**3 / (3 * YOUNG * 3 / 12), rel=0.04)
+    other = found.points[:, 0] > 1.2
+    assert np.abs(found.displacement[0, other]).max() < 0.05 * np.abs(found.displacement).max()  # the base tilts it
+
+
+def test_cases_act_one_at_a_time_and_loads_of_one_case_add():
+    top = Box((-1, -1, 29.999), (9, 9, 31))
+    loads = Load(top, (0, 0, 60), case="a"), Load(top, pressure=1.0, case="b"), Load(top, (0, 0, 40), case="a")
+    found = analysed(Manifold.cube((4, 5, 30)), (0, 0, 0), loads=loads)
+    assert found.compliance == pytest.approx(np.array([100, 20]) ** 2 * 30 / (2 * YOUNG * 20), rel=2e-3)
+
+
+def test_a_hole_through_fixture_and_load_loses_no_force():
+    bar = Manifold.cube((8, 8, 30))
+    found = analysed(bar - Manifold.cube((4, 4, 30)).translate((2, 2, 0)), (0, 0, 100), shape=bar, min_strut=0.3)
+    assert found.compliance[0] == pytest.approx(100**2 * 30 / (2 * YOUNG * 48), rel=0.03)
+
+
+def test_the_answer_repeats_to_the_bit_and_follows_position_and_size():
+    bent = Manifold.cube((4, 4, 19)) + Manifold.cube((11, 4, 4)).translate((0, 0, 15))
+    first, again = (analysed(bent, (1, 2, 3), 0.3) for _ in range(2))
+    assert first.displacement.tobytes() == again.displacement.tobytes()
+    moved = analysed(bent.scale((10, 10, 10)).translate((-700, 33.3, 51)), (1, 2, 3), 0.3, min_strut=8.0)
+    assert 10 * moved.compliance == pytest.approx(first.compliance, rel=1e-4)
+
+
+def test_struts_beyond_the_budget_get_no_answer_and_walls_get_a_warning(monkeypatch):
+    monkeypatch.setattr(analysis, "MOST_PIECES", 40)
+    monkeypatch.setattr(analysis, "FEWEST_PIECES", 40)
+    wall = Manifold.cube((40, 1, 40))
+    assert analysed(wall, (0, 0, 10)) is None
+    found = analysed(wall, (0, 0, 10), pattern="walls")
+    assert found.warnings
+    assert found.compliance[0] == pytest.approx(10**2 * 40 / (2 * YOUNG * 40), rel=0.01)
