@@ -1,1 +1,1 @@
-"""From a foam to a printable mesh; print checks; export."""
+"""From a foam to a printable mesh: building it, checking it and writing it."""

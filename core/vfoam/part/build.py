@@ -1,0 +1,112 @@
+"""From a foam to the part: one closed piece with the job's fill, cut by the shape's own surface."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from manifold3d import Manifold
+
+from vfoam.foam.foam import Foam
+from vfoam.part.drains import Drain, find_drains, pad_depths, placed_drains
+from vfoam.part.fill import fit, refusal
+from vfoam.part.pieces import loose_pieces, main_pieces, ties
+from vfoam.part.plates import plate_solid
+from vfoam.part.solids import Shells, shells_of, union
+from vfoam.part.struts import shape_tubes, tube_solid, tube_volume
+from vfoam.part.walls import wall_solid
+from vfoam.problem import Problem
+
+FILL_TOLERANCE = 0.008  # a part that misses the fill by more is built again
+WORST_FILL = 0.015  # and this is the most that it may miss by in the end, when the radii are at their bounds
+MOST_BUILDS = 4  # more than one are needed only where many voids are filled or drilled
+MOST_DRILLINGS = 3
+SLIVER = 0.002  # of the thinnest strut: smaller details that the booleans leave are merged
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The mesh to print, and its foam with the radii as finally scaled."""
+
+    vertices: np.ndarray
+    faces: np.ndarray
+    volume: float
+    foam: Foam
+    warnings: tuple[str, ...] = ()
+    drains: tuple[Drain, ...] = ()
+
+
+def build_part(problem: Problem, foam: Foam) -> Part:
+    settings, shape = problem.job.foam, problem.shape
+    goal = settings.fill * shape.volume
+    plates = plate_solid(problem)
+    room = shape.solid - plates
+    rest = shape.volume - room.volume()
+
+    def volume_of(foam: Foam) -> float:
+        return rest + _foam_volume(problem, foam, room)
+
+    parts: list[Part] = []
+    for _ in range(MOST_BUILDS):
+        fitted, expected = fit(foam, volume_of, goal, settings)
+        if parts and np.array_equal(fitted.radii, parts[-1].foam.radii):
+            break
+        parts.append(_assemble(problem, fitted, plates))
+        if abs(parts[-1].volume / goal - 1) < FILL_TOLERANCE:
+            break
+        rest += parts[-1].volume - expected
+    part = min(parts, key=lambda part: abs(part.volume - goal))
+    if abs(part.volume / goal - 1) > WORST_FILL:
+        raise refusal(part.volume / shape.volume, settings)
+    return part
+
+
+def _foam_solid(problem: Problem, foam: Foam) -> Manifold:
+    if not len(foam.edges):
+        return Manifold()
+    if foam.axis is not None:
+        return wall_solid(problem, foam)
+    return tube_solid(shape_tubes(foam, problem.job.foam.min_strut / 2))
+
+
+def _foam_volume(problem: Problem, foam: Foam, room: Manifold) -> float:
+    """What the foam adds to pads and skin. Walls are cheap to build; struts are sampled."""
+    if foam.axis is not None or not len(foam.edges):
+        return (_foam_solid(problem, foam) ^ room).volume()
+    tubes = shape_tubes(foam, problem.job.foam.min_strut / 2)
+    return tube_volume(tubes, lambda points: problem.shape.contains(points) & (problem.plate_field(points) < 0))
+
+
+def _assemble(problem: Problem, foam: Foam, plates: Manifold) -> Part:
+    """Join, cut and drill; then tie on what is loose and open what is sealed, until nothing is."""
+    job, shape = problem.job, problem.shape
+    crumb = min(job.foam.min_strut, job.foam.pad) ** 3
+    pocket = max(job.print.drain, 2 * job.foam.min_strut) ** 3  # too small to drill into, so it is filled
+    stays_sealed = bool(job.foam.skin and not job.print.drain)
+    uncut, drains = _foam_solid(problem, foam) + plates, placed_drains(problem)
+    shells = _cut(problem, uncut, drains)
+    for _ in range(MOST_DRILLINGS):
+        loose = loose_pieces(shells, shape, crumb)
+        struts = ties(shells, shape, loose, job.foam.min_strut / 2) if len(loose) else []
+        holes = [] if stays_sealed else find_drains(problem, shells, np.flatnonzero(shells.volumes < -pocket))
+        if not struts and not holes:
+            break
+        uncut, drains = union([uncut, *struts]), drains + holes
+        shells = _cut(problem, uncut, drains)
+    kept = main_pieces(shells, shape)
+    if stays_sealed:
+        kept = np.append(kept, np.flatnonzero(shells.volumes < -pocket))
+    volume = float(shells.volumes[kept].sum())
+    lost = shells.volumes[loose_pieces(shells, shape, crumb)].sum()
+    warnings = _drain_warnings(problem, drains)
+    if lost > 0.001 * volume:
+        warnings.append(f"{lost:.3g} mm³ of loose material could not be tied to the part, and was left out.")
+    return Part(*shells.only(kept), volume, foam, tuple(warnings), tuple(drains))
+
+
+def _cut(problem: Problem, uncut: Manifold, drains: list[Drain]) -> Shells:
+    solid = uncut ^ (problem.shape.solid - union([drain.solid for drain in drains]))
+    return shells_of(solid.simplify(SLIVER * problem.job.foam.min_strut))
+
+
+def _drain_warnings(problem: Problem, drains: list[Drain]) -> list[str]:
+    pierced = sum(bool(pad_depths(problem, drain.mouth[None], drain.diameter)[0]) for drain in drains)
+    return [f"Holes that let the part empty go through a pad in {pierced} of {len(drains)} places."] * bool(pierced)

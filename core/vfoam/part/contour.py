@@ -1,0 +1,130 @@
+"""The surface where a field is zero, by marching through tetrahedra that are bisected only where the field bends.
+
+The tetrahedra always fit together, so the surface is closed, manifold and free of self-intersections.
+A node is an integer that packs its three grid coordinates; the mean of two nodes is then their midpoint.
+"""
+
+from collections.abc import Callable
+from itertools import combinations, permutations
+
+import numpy as np
+
+Field = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+"""At points (n, 3): a signed distance, positive inside, and the depth in the region where its accuracy matters."""
+
+STRIDES = np.array([1 << 40, 1 << 20, 1])
+EDGES = np.array(list(combinations(range(4), 2)))  # edge k - 1 joins corners 0 and k
+CHILDREN = np.array(  # Maubach's rule for bisecting the edge from corner 0 to corner 1, 2 or 3; its middle is 4
+    [[[0, 4, 2, 3], [1, 4, 2, 3]], [[0, 1, 4, 3], [1, 2, 4, 3]], [[0, 1, 2, 4], [1, 2, 3, 4]]]
+)
+CUTS = {  # the edges on which the triangles' corners lie, when the first one, two or three corners are inside
+    1: [[(0, 1), (0, 2), (0, 3)]],
+    2: [[(0, 2), (0, 3), (1, 3)], [(0, 2), (1, 3), (1, 2)]],
+    3: [[(0, 3), (1, 3), (2, 3)]],
+}
+REACH = 0.5  # in cube widths, no point of a tetrahedron is farther than this from a corner or the middle of an edge
+MOST_TETRAHEDRA = 4_000_000  # about 0.6 GB; past it the surface stays coarser than asked
+SHIFT = np.array([0.3183, 0.4142, 0.2718])  # keeps nodes off planes at round distances from the bounds
+
+
+class _Nodes:
+    """The field at the nodes, each worked out once, and numbered in the order in which they were first asked for."""
+
+    def __init__(self, field: Field, origin: np.ndarray, unit: float, extent: np.ndarray) -> None:
+        self.field, self.origin, self.unit, self.extent = field, origin, unit, extent
+        self.keys, self.order = np.empty(0, np.int64), np.empty(0, np.int64)
+        self.values, self.depths, self.is_corner = np.empty(0), np.empty(0), np.empty(0, bool)
+
+    def points(self, numbers: np.ndarray) -> np.ndarray:
+        return self.origin + self.unit * _unpack(self.keys[numbers])
+
+    def number(self, keys: np.ndarray) -> np.ndarray:
+        asked, back = np.unique(keys, return_inverse=True)
+        new = np.setdiff1d(asked, self.keys, assume_unique=True)
+        if len(new):
+            grid = _unpack(new)
+            values, depths = self.field(self.origin + self.unit * grid)
+            border = ((grid == 0) | (grid == self.extent)).any(axis=1)
+            self.values = np.append(self.values, np.where(border, -np.abs(values), values))  # closes the surface
+            self.depths = np.append(self.depths, depths)
+            self.is_corner = np.append(self.is_corner, np.zeros(len(new), bool))
+            self.keys = np.append(self.keys, new)
+            self.order = np.argsort(self.keys, kind="stable")
+        return self.order[np.searchsorted(self.keys, asked, sorter=self.order)][back].reshape(keys.shape)
+
+    def with_middles(self, corners: np.ndarray) -> np.ndarray:
+        """Tetrahedra (n, 10): the corners (n, 4), then the middles of their edges."""
+        self.is_corner[corners] = True
+        return np.hstack([corners, self.number(self.keys[corners][:, EDGES].sum(axis=2) // 2)]).astype(np.int32)
+
+
+def _unpack(keys: np.ndarray) -> np.ndarray:
+    return keys[..., None] // STRIDES % STRIDES[1]
+
+
+def contour(
+    field: Field, bounds: np.ndarray, finest: float, coarsest: float, tolerance: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Vertices and outward faces of the solid where the field is positive; it is true within the bounds (2, 3).
+
+    Cubes at the surface are at most `coarsest` wide, and shrink towards `finest` until the field is linear within
+    the tolerance.
+    """
+    size = bounds[1] - bounds[0]
+    halvings = int(np.clip(np.ceil(np.log2(size.max() / 8 / finest)), 0, 14))
+    width = max(finest * 2**halvings, size.max() / 8)
+    step = 2 ** (halvings + 2)
+    counts = np.ceil(size / width + 2.5).astype(int)
+    nodes = _Nodes(field, bounds[0] - (1 + SHIFT) * width, width / step, counts * step)
+    paths = np.cumsum([(0, *order) for order in permutations(STRIDES)], axis=1)
+    cubes = np.indices(counts).reshape(3, -1).T @ STRIDES
+    fresh = nodes.with_middles(nodes.number(step * (cubes[:, None, None] + paths).reshape(-1, 4)))
+    fresh_levels = np.zeros(len(fresh), np.int8)
+    tetrahedra, levels = fresh[:0], fresh_levels[:0]
+    while len(fresh):
+        rough = _rough(nodes, fresh, width / 2 ** (fresh_levels / 3), coarsest, tolerance)
+        rough &= (fresh_levels < 3 * halvings) & (len(tetrahedra) + len(fresh) < MOST_TETRAHEDRA)
+        nodes.is_corner[fresh[rough, 6 - fresh_levels[rough] % 3]] = True
+        tetrahedra, levels = np.concatenate([tetrahedra, fresh]), np.concatenate([levels, fresh_levels])
+        split = nodes.is_corner[tetrahedra[:, 4:]].any(axis=1)
+        fresh, fresh_levels = _bisect(nodes, tetrahedra[split], levels[split])
+        tetrahedra, levels = tetrahedra[~split], levels[~split]
+    return _march(nodes, tetrahedra[:, :4])
+
+
+def _rough(nodes: _Nodes, tetrahedra: np.ndarray, widths: np.ndarray, coarsest: float, tolerance: float) -> np.ndarray:
+    """Which tetrahedra may hold surface that matters, and are too large for it."""
+    values = nodes.values[tetrahedra]
+    bend = np.abs(values[:, 4:] - values[:, EDGES].mean(axis=2)).max(axis=1)
+    near = (np.abs(values).min(axis=1) < REACH * widths) & (nodes.depths[tetrahedra].max(axis=1) > -REACH * widths)
+    return near & ((bend > tolerance) | (widths > coarsest))
+
+
+def _bisect(nodes: _Nodes, tetrahedra: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    rows, edge = np.arange(len(tetrahedra)), 2 - levels % 3
+    corners = np.column_stack([tetrahedra[:, :4], tetrahedra[rows, 4 + edge]])
+    return nodes.with_middles(corners[rows[:, None, None], CHILDREN[edge]].reshape(-1, 4)), np.repeat(levels + 1, 2)
+
+
+def _march(nodes: _Nodes, corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    inside = nodes.values > 0
+    corners = corners[inside[corners].sum(axis=1) % 4 > 0].astype(np.int64)
+    corners = np.take_along_axis(corners, np.argsort(~inside[corners], axis=1, kind="stable"), axis=1)
+    points = nodes.points(corners)
+    mirrored = np.linalg.det(points[:, 1:] - points[:, :1]) < 0
+    triangles = []
+    for count, cuts in CUTS.items():
+        chosen = inside[corners].sum(axis=1) == count
+        edges = corners[chosen][:, np.array(cuts)] @ np.array([len(inside), 1])
+        triangles.append(np.where(mirrored[chosen, None, None], edges[..., ::-1], edges).reshape(-1, 3))
+    edges, faces = np.unique(np.concatenate(triangles), return_inverse=True)
+    return _crossings(nodes, *np.divmod(edges, len(inside))), faces.reshape(-1, 3)
+
+
+def _crossings(nodes: _Nodes, inner: np.ndarray, outer: np.ndarray) -> np.ndarray:
+    """Where the field is zero on each edge, from the half of it in which the sign changes."""
+    middle = nodes.number((nodes.keys[inner] + nodes.keys[outer]) // 2)
+    beyond = nodes.values[middle] > 0
+    inner, outer = np.where(beyond, middle, inner), np.where(beyond, outer, middle)
+    share = np.clip(nodes.values[inner] / (nodes.values[inner] - nodes.values[outer]), 1e-6, 1 - 1e-6)[:, None]
+    return (1 - share) * nodes.points(inner) + share * nodes.points(outer)

@@ -1,0 +1,87 @@
+"""Holes that let the part's voids empty."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from manifold3d import Manifold
+from scipy.spatial import KDTree
+
+from vfoam.job.presets import PROCESSES
+from vfoam.part.pieces import outer_shells
+from vfoam.part.solids import Shells, rod
+from vfoam.problem import Problem
+from vfoam.shape.shape import Shape
+
+PLACES = 1000  # tried in each void
+MOST_SAMPLES = 200_000  # of a void's surface, to tell how much room there is behind a place
+SIDES = 20
+# What a place costs, in hole diameters of drilling:
+PAD_COST = 6.0  # a pad is pierced only to spare a much longer way round
+BLOCKED_COST = 3.0  # a strut or wall right behind the hole outweighs any height
+HEIGHT_COST = 0.5  # from the void's best end to its worst
+
+
+@dataclass(frozen=True, eq=False)
+class Drain:
+    """A hole from its `mouth` on the shape's surface to its `end` in a void."""
+
+    mouth: np.ndarray
+    end: np.ndarray
+    diameter: float
+
+    @property
+    def solid(self) -> Manifold:
+        outward = (self.mouth - self.end) / np.linalg.norm(self.mouth - self.end)
+        return rod(self.mouth + outward * self.diameter / 2, self.end, self.diameter / 2, SIDES)
+
+
+def up_vector(problem: Problem) -> np.ndarray:
+    up = problem.job.print.up
+    return np.eye(3)["xyz".index(up[-1])] * (-1 if up[0] == "-" else 1)
+
+
+def placed_drains(problem: Problem) -> list[Drain]:
+    """The user's holes, each at the nearest place on the shape's surface."""
+    job = problem.job
+    if not job.drains:
+        return []
+    diameter = job.print.drain or PROCESSES[job.print.process].drain or PROCESSES["resin"].drain
+    _, faces, mouths = problem.shape.closest(np.array(job.drains, float))
+    depths = np.maximum(pad_depths(problem, mouths, diameter), job.foam.skin) + diameter / 4
+    ends = mouths - depths[:, None] * problem.shape.normals[faces]
+    return [Drain(mouth, end, diameter) for mouth, end in zip(mouths, ends, strict=True)]
+
+
+def pad_depths(problem: Problem, mouths: np.ndarray, diameter: float) -> np.ndarray:
+    """The depth of the deepest pad that a hole at each mouth would touch, or 0."""
+    touched = [pad.depth * (pad.patch.closest(mouths)[0] < pad.depth + diameter / 2) for pad in problem.pads]
+    return np.max([np.zeros(len(mouths)), *touched], axis=0)
+
+
+def find_drains(problem: Problem, shells: Shells, voids: np.ndarray) -> list[Drain]:
+    """A hole low in each void; where drains are asked for and there is room, another high up to let air in."""
+    outer = outer_shells(problem.shape)[0]
+    return [drain for void in voids for drain in _drains_of(problem, outer, *shells.only([void]))]
+
+
+def _drains_of(problem: Problem, outer: Shape, vertices: np.ndarray, faces: np.ndarray) -> list[Drain]:
+    diameter = problem.job.print.drain or problem.job.foam.min_strut
+    void, radius = Shape(vertices, faces), diameter / 2
+    count = int(np.clip(void.area / (radius / 3) ** 2, PLACES, MOST_SAMPLES))
+    samples, face = void.sample_surface(count, np.random.default_rng(0))
+    places = np.random.default_rng(0).permutation(count)[:PLACES]
+    inward = void.normals[face[places]]
+    room = KDTree(samples).query(samples[places] + radius * inward)[0]
+    ends = samples[places] + np.minimum(room, radius / 2)[:, None] * inward
+    lengths, _, mouths = outer.closest(ends)
+    slant = 1 - np.einsum("nd,nd->n", ends - mouths, inward) / np.maximum(lengths, 1e-300)
+    cost = lengths / diameter + PAD_COST * (pad_depths(problem, mouths, diameter) > 0)
+    cost += BLOCKED_COST * (np.maximum(0.9 - room / radius, 0) + slant)
+    height = ends @ up_vector(problem)
+    height = (height - height.min()) / max(np.ptp(height), diameter)
+    low = np.argmin(cost + HEIGHT_COST * height)
+    chosen = [low]
+    apart = (np.linalg.norm(mouths - mouths[low], axis=1) > 3 * diameter) & (cost < cost[low] + 1)
+    if problem.job.print.drain and apart.any():
+        chosen.append(np.argmin(np.where(apart, cost - HEIGHT_COST * height, np.inf)))
+    return [Drain(mouths[each], ends[each], diameter) for each in chosen]

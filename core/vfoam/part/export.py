@@ -1,0 +1,85 @@
+"""STL and 3MF files, in millimetres. Blender's own process imports this module, so it needs numpy alone."""
+
+import io
+import re
+import zipfile
+from pathlib import Path
+from xml.sax.saxutils import quoteattr
+
+import numpy as np
+
+from vfoam.job.errors import JobError
+from vfoam.job.files import write_whole
+
+SUFFIXES = (".stl", ".3mf")
+FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+NOT_XML = re.compile("[^\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+CONTENT_TYPES = (
+    '<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">'
+    '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+    '<Default Extension="model" ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/></Types>'
+)
+RELATIONSHIPS = (
+    '<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">'
+    '<Relationship Id="model" Target="/3D/3dmodel.model" '
+    'Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/></Relationships>'
+)
+
+
+def write_part(vertices: np.ndarray, faces: np.ndarray, path: str | Path, name: str = "part") -> None:
+    """Write an STL or a 3MF, as the suffix says, whole or not at all."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise JobError(f"Cannot write a part as {Path(path).name}. End its name with .stl or .3mf.")
+    points = single_precision(vertices)
+    write_whole(path, _stl(points, faces) if suffix == ".stl" else _3mf(points, faces, name))
+
+
+def single_precision(vertices: np.ndarray) -> np.ndarray:
+    """The vertices as float32, no two equal.
+
+    A slicer joins equal vertices, which would tear a closed surface. Those that rounding makes equal are moved apart
+    by the least step that the numbers allow.
+    """
+    points = np.asarray(vertices, np.float32) + np.float32(0)
+    if not len(points):
+        return points
+    step = np.spacing(np.maximum(np.abs(points), np.ptp(points, axis=0).max() / 4))
+    rng = np.random.default_rng(0)
+    while True:
+        order = np.lexsort(points.T)
+        twins = order[1:][(points[order[1:]] == points[order[:-1]]).all(axis=1)]
+        if not len(twins):
+            return points
+        points[twins] += step[twins] * rng.integers(-1, 2, (len(twins), 3))
+
+
+def _stl(points: np.ndarray, faces: np.ndarray) -> bytes:
+    facets = np.zeros(len(faces), FACET)
+    facets["corners"] = corners = points[faces]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    facets["normal"] = normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-30)
+    return b"vfoam part, in millimetres".ljust(80) + len(faces).to_bytes(4, "little") + facets.tobytes()
+
+
+def _3mf(points: np.ndarray, faces: np.ndarray, name: str) -> bytes:
+    model = (
+        '<model unit="millimeter" xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02">\n'
+        f'<resources><object id="1" type="model" name={quoteattr(NOT_XML.sub(" ", name))}><mesh>\n<vertices>\n'
+        + _rows('<vertex x="%.9g" y="%.9g" z="%.9g"/>\n', points)
+        + "</vertices>\n<triangles>\n"
+        + _rows('<triangle v1="%d" v2="%d" v3="%d"/>\n', faces)
+        + '</triangles>\n</mesh></object></resources>\n<build><item objectid="1"/></build></model>\n'
+    )
+    files = {"[Content_Types].xml": CONTENT_TYPES, "_rels/.rels": RELATIONSHIPS, "3D/3dmodel.model": model}
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for member, text in files.items():  # a bare ZipInfo has a fixed date, so the same part gives the same bytes
+            archive.writestr(zipfile.ZipInfo(member), DECLARATION + text, zipfile.ZIP_DEFLATED, compresslevel=3)
+    return buffer.getvalue()
+
+
+def _rows(template: str, table: np.ndarray) -> str:
+    blocks = np.array_split(table, 1 + len(table) // 100_000)
+    return "".join(template * len(block) % tuple(block.ravel().tolist()) for block in blocks)

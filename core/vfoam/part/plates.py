@@ -1,0 +1,43 @@
+"""Pads and skin as one solid. It reaches beyond the shape, which later cuts it."""
+
+from functools import partial
+
+import numpy as np
+from manifold3d import Manifold
+
+from vfoam.part.contour import contour
+from vfoam.part.solids import solid_of
+from vfoam.problem import Problem
+
+# In thicknesses of the thinnest plate:
+FINEST = 0.7  # a pad's round rim gets three or four facets
+COARSEST = 4.0  # no dent as deep as the plate fits between the samples of such a cube
+BEND = 0.15  # along a tetrahedron's longest edge; the surface itself strays about a third as far
+SMOOTHING = 0.02  # merges the slivers that marching leaves
+
+MOST_FLAT_CUBES = 10_000  # bounds the work on a plate that is very thin for its size
+
+
+def plate_solid(problem: Problem) -> Manifold:
+    shape, skin = problem.shape, problem.job.foam.skin
+    depths = [pad.depth for pad in problem.pads] + [skin] * (skin > 0)
+    if not depths:
+        return Manifold()
+    thinnest = min(*depths, shape.size / 10)
+    area = shape.area if skin else sum(pad.patch.areas.sum() for pad in problem.pads)
+    coarsest = max(COARSEST * thinnest, np.sqrt(area / MOST_FLAT_CUBES))
+    vertices, faces = contour(partial(_field, problem), shape.bounds, FINEST * thinnest, coarsest, BEND * thinnest)
+    return solid_of(vertices, faces).simplify(SMOOTHING * thinnest)
+
+
+def _field(problem: Problem, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The problem's plate field inside the shape, and the depth in the shape.
+
+    Above a pad the field goes on rising instead of falling again, so a flat pad is one plane and needs no fine mesh.
+    """
+    depth = problem.shape.depth(points)
+    field = (problem.job.foam.skin or -np.inf) - depth
+    for pad in problem.pads:
+        distance = pad.patch.closest(points)[0]
+        field = np.maximum(field, pad.depth - distance + 2 * np.maximum(-2 * depth - distance, 0))
+    return field, depth

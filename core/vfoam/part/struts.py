@@ -1,0 +1,135 @@
+"""Struts as solids of revolution whose plain union follows the paper's KS union.
+
+The KS field exceeds the greatest of the struts' own fields by ln(k) / p where k struts meet, and by nothing a little
+way off. So the blended foam is the union of struts that flare by that much towards their joints.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from manifold3d import Manifold
+from scipy.sparse import coo_matrix
+from scipy.spatial import KDTree
+
+from vfoam.foam.foam import Foam
+from vfoam.part.solids import frames, lathe, union
+
+SHARPNESS = 16.0  # the paper's p, times the radius
+FADE = 0.7  # in radii past a crease; with it the flare at an even four-strut joint meets ln(4) / p at the joint
+MOST_FLARE = 0.15  # in radii; a longer flare would lie hidden in a thicker neighbour
+LEAST_WAIST = 0.02  # in radii; a shallower one is not worth a ring of triangles
+FEWEST_SIDES, MOST_SIDES = 10, 24  # ten sides make about 90 triangles a strut
+SAMPLES = 30_000  # for the volume, which they give to about 0.3%
+GOLDEN = (np.sqrt(5) - 1) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Tubes:
+    """Each strut's start (m, 3), frame (m, 3, 3), number of sides (m,), and four rings: heights and radii (m, 4).
+
+    A radius is that of the circle with the ring's area. Of the struts at a joint, the thickest is `capped` (m, 2).
+    """
+
+    starts: np.ndarray
+    frames: np.ndarray
+    sides: np.ndarray
+    heights: np.ndarray
+    radii: np.ndarray
+    capped: np.ndarray
+
+
+def shape_tubes(foam: Foam, least: float) -> Tubes:
+    """The foam's struts, none less than twice `least` across its flats."""
+    spans = foam.points[foam.edges[:, 1]] - foam.points[foam.edges[:, 0]]
+    lengths = np.maximum(foam.lengths, 1e-3 * foam.radii)
+    axes = np.where((foam.lengths < lengths)[:, None], (0.0, 0.0, 1.0), spans / lengths[:, None])
+    sides = FEWEST_SIDES * np.sqrt(foam.radii / np.quantile(foam.radii, 0.6))  # so that facets are equally shallow
+    sides = np.clip(2 * np.round(sides / 2), FEWEST_SIDES, MOST_SIDES).astype(int)
+    radii = np.maximum(foam.radii, least * np.sqrt(np.tan(np.pi / sides) * sides / np.pi))
+    swell, flare, capped = _flares(foam.edges, radii, axes)
+    room = np.minimum(lengths / flare.sum(axis=1), 1)[:, None]  # the flares of a short strut meet in one waist
+    heights = np.column_stack([0 * lengths, room[:, 0] * flare[:, 0], lengths - room[:, 0] * flare[:, 1], lengths])
+    waist = (1 - room[:, 0]) * swell.min(axis=1)
+    rings = radii[:, None] + np.column_stack([swell[:, 0], waist, waist, swell[:, 1]])
+    turns = 2 * np.pi * GOLDEN * np.arange(1, len(radii) + 1)  # no two facets in one plane, even in a regular foam
+    return Tubes(foam.points[foam.edges[:, 0]], frames(axes, turns), sides, heights, rings, capped)
+
+
+def _flares(edges: np.ndarray, radii: np.ndarray, axes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For both ends of each strut (m, 2): how much it swells, over what length, and whether it caps its joint."""
+    joint, radius, outward = edges.ravel(), np.repeat(radii, 2), np.stack([axes, -axes], axis=1).reshape(-1, 3)
+    order = np.argsort(radius, kind="stable")
+    rank = np.zeros(joint.max() + 1, int)
+    np.maximum.at(rank, joint[order], np.arange(len(joint)))
+    thickest = order[rank[joint]]
+    largest = radius[thickest]
+    bulge = np.log(np.bincount(joint, np.exp(SHARPNESS * (radius / largest - 1)))[joint]) * largest / SHARPNESS
+    bulge[np.bincount(joint)[joint] == 2] = 0  # a bend in a curved strut is no joint
+
+    meeting = coo_matrix((np.ones(len(joint)), (np.arange(len(joint)), joint))).tocsr()
+    own, other = (meeting @ meeting.T).nonzero()
+    own, other = own[own != other], other[own != other]
+    cosine = np.einsum("nd,nd->n", outward[own], outward[other])
+    on_side = (radius[other] + radius[own] * cosine) / np.sqrt(np.maximum(1 - cosine**2, 1e-6))
+    on_cap = np.sqrt(np.maximum(radius[other] ** 2 - radius[own] ** 2, 0))
+    crease = np.zeros(len(joint))
+    np.maximum.at(crease, own, np.where(radius[own] + radius[other] * cosine > 0.01 * radius[own], on_side, on_cap))
+    flare = np.minimum(crease, 1.5 * largest) + FADE * radius
+    swell = np.minimum(np.log(2) / SHARPNESS * flare / FADE, MOST_FLARE * radius)
+    capped = thickest == np.arange(len(joint))
+    swell = np.where(capped, bulge, np.minimum(swell, largest + bulge - radius))
+    return swell.reshape(-1, 2), flare.reshape(-1, 2), capped.reshape(-1, 2)
+
+
+def tube_solid(tubes: Tubes) -> Manifold:
+    rows = zip(tubes.heights, tubes.radii, tubes.capped, tubes.sides.tolist(), tubes.frames, tubes.starts, strict=True)
+    return union([lathe(_outline(*rings, sides), sides, frame, start) for *rings, sides, frame, start in rows])
+
+
+def _outline(heights: np.ndarray, radii: np.ndarray, capped: np.ndarray, sides: int) -> np.ndarray:
+    """One strut's outline of (distance from the axis, height), through the corners of its rings."""
+    rings = list(zip(radii.tolist(), heights.tolist(), strict=True))
+    for middle in (2, 1):
+        (before, low), (radius, height), (after, high) = rings[middle - 1 : middle + 2]
+        if before + (after - before) * (height - low) / (high - low) - radius < LEAST_WAIST * radius:
+            del rings[middle]
+    steps = (sides + 3) // 4
+    angles = np.arange(steps) * np.pi / 2 / steps
+    dome, tip = np.column_stack([np.sin(angles), np.cos(angles)]), np.array([(0, 0.2)])
+    start = (dome if capped[0] else tip) * (radii[0], -radii[0])
+    end = (dome if capped[1] else tip)[::-1] * radii[3] + (0, heights[3])
+    return np.vstack([start, rings, end]) * (np.sqrt(2 * np.pi / sides / np.sin(2 * np.pi / sides)), 1)
+
+
+def tube_volume(tubes: Tubes, counts: Callable[[np.ndarray], np.ndarray]) -> float:
+    """The volume of the union where `counts(points)` holds, from points spread evenly through the struts."""
+    low, high = -tubes.radii[:, 0] * tubes.capped[:, 0], tubes.heights[:, 3] + tubes.radii[:, 3] * tubes.capped[:, 1]
+    widest = tubes.radii.max(axis=1)
+    room = (high - low) * widest**2
+    along, outward, around = ((np.arange(SAMPLES)[:, None] + 0.5) * (1 / SAMPLES, np.sqrt(2), GOLDEN) % 1).T
+    place = np.interp(along * room.sum(), np.append(0, room.cumsum()), np.arange(len(room) + 1))
+    tube = place.astype(int)
+    height = low[tube] + (place - tube) * (high - low)[tube]
+    radius = _radius_at(tubes, tube, height)
+    spoke = radius * np.sqrt(outward) * np.exp(2j * np.pi * around)
+    local = np.column_stack([spoke.real, spoke.imag, height])
+    points = tubes.starts[tube] + np.einsum("nij,nj->ni", tubes.frames[tube], local)
+    weights = np.pi * (radius / widest[tube]) ** 2 * room.sum() / SAMPLES
+
+    middles = tubes.starts + tubes.frames[:, :, 2] * (low + high)[:, None] / 2
+    near = KDTree(points).query_ball_point(middles, np.hypot((high - low) / 2, widest), return_sorted=False)
+    other, point = np.repeat(np.arange(len(near)), [len(each) for each in near]), np.concatenate(near).astype(int)
+    offset = points[point] - tubes.starts[other]
+    height = np.einsum("nd,nd->n", offset, tubes.frames[other, :, 2])
+    across = np.einsum("nd,nd->n", offset, offset) - height**2
+    close = (across < widest[other] ** 2) & (height > low[other]) & (height < high[other]) & (other != tube[point])
+    shared = across[close] < _radius_at(tubes, other[close], height[close]) ** 2
+    return float(np.sum(weights / (1 + np.bincount(point[close][shared], minlength=SAMPLES)) * counts(points)))
+
+
+def _radius_at(tubes: Tubes, tube: np.ndarray, height: np.ndarray) -> np.ndarray:
+    heights, radii = tubes.heights[tube], tubes.radii[tube]
+    passed = np.clip((height[:, None] - heights[:, :3]) / np.maximum(np.diff(heights), 1e-12 * radii[:, :1]), 0, 1)
+    radius = radii[:, 0] + np.sum(passed * np.diff(radii), axis=1)
+    return np.sqrt(np.maximum(radius**2 - (height - np.clip(height, 0, heights[:, 3])) ** 2, 0))
