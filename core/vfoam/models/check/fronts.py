@@ -22,6 +22,11 @@ class Front:
     outer: np.ndarray
 
     @property
+    def order(self) -> np.ndarray:
+        """The inner nodes of this front and those below it, as they are eliminated."""
+        return np.concatenate([*(half.order for half in self.halves), self.inner])
+
+    @property
     def entries(self) -> float:
         """How many numbers the factor holds for this front and those below it."""
         return 9.0 * len(self.inner) * (len(self.inner) + len(self.outer)) + sum(half.entries for half in self.halves)
@@ -54,13 +59,14 @@ def solve(
     Raises ArithmeticError if the stiffness is not positive definite.
     """
     answer, slot, factors = forces.copy(), np.empty(len(forces), np.int64), []
+    turn = np.argsort(root.order)  # outer nodes go by their turn, so that adding a block runs along memory
 
     def eliminate(front: Front) -> tuple[np.ndarray, np.ndarray]:
         """The front's outer unknowns, and the stiffness that they are left with, as a lower triangle."""
         blocks = [eliminate(half) for half in front.halves]
         if not blocks:
             blocks = list(zip(unknowns(nodes[front.members]), matrices(front.members).swapaxes(1, 2), strict=True))
-        inner, outer = unknowns(front.inner), unknowns(front.outer)
+        inner, outer = unknowns(front.inner), unknowns(front.outer[np.argsort(turn[front.outer])])
         count, size = len(inner), len(inner) + len(outer)
         slot[inner], slot[outer] = np.arange(count), np.arange(count, size)
         panel, rest = np.zeros((count, size)).T, np.zeros((len(outer), len(outer))).T
