@@ -73,8 +73,9 @@ class SolverSettings:
         choices=("auto", "beam", "solid"),
     )  # fmt: skip
     coarse_cells: str = setting(
-        "tetrahedra", "Coarse Cells", "How the solid model groups its fine mesh; none solves all of it",
-        choices=("tetrahedra", "polyhedra", "none"),
+        "auto", "Coarse Cells",
+        "How the solid model groups its fine mesh; none solves all of it, as auto does for flat walls",
+        choices=("auto", "tetrahedra", "polyhedra", "none"),
     )  # fmt: skip
     gradient: str = setting(
         "analytic", "Gradient", "How the solid model finds its slopes: exactly, or by local differences",

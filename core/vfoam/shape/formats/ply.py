@@ -1,0 +1,103 @@
+"""PLY, binary in either byte order and ASCII: its vertices, in order, and its faces."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from vfoam.job.files import as_utf8
+from vfoam.job.job import Mesh
+from vfoam.job.limits import check_triangles
+from vfoam.shape.formats.polygons import TRUNCATED, all_numbers, triangulated
+
+TYPES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4", "float": "f4"}
+TYPES |= {"double": "f8"} | {np.dtype(code).name: code for code in (*TYPES.values(), "i8", "u8", "f8")}
+
+
+@dataclass(frozen=True)
+class Property:
+    """One column of an element; a list if it has a `length` type."""
+
+    name: str
+    item: np.dtype
+    length: np.dtype | None
+
+
+def read_ply(data: bytes) -> Mesh:
+    if not re.search(rb"\sformat\s+binary", data[:4096]):
+        data = as_utf8(data)
+    end = re.search(rb"[\r\n][ \t]*end_header[ \t]*(\r\n|\n|\r)", data[:1_000_000])
+    if not data.lstrip()[:3].lower() == b"ply" or not end:
+        raise ValueError(f"{TRUNCATED}, or is not a PLY")
+    header, body = data[: end.start()], data[end.end() :]
+    encoding = re.search(rb"\sformat\s+binary_(little|big)", header)
+    order = encoding and {b"little": "<", b"big": ">"}[encoding[1]]
+    if not order:
+        body = all_numbers(body.replace(b",", b".")).tobytes()  # from here on, ASCII is binary with doubles alone
+    tables, offset = {}, 0
+    for name, count, properties in _elements(header, order):
+        if name == "face":
+            check_triangles(count)
+        if properties and not {"vertex", "face"} <= tables.keys():
+            tables[name], offset = _table(body, offset, count, properties)
+    points, faces = tables.get("vertex", {}), tables.get("face", {})
+    polygons = faces.get("vertex_indices") or faces.get("vertex_index")
+    if not polygons or not set("xyz") <= points.keys():
+        raise ValueError("it has no faces; a point cloud must be meshed first")
+    with np.errstate(invalid="ignore"):
+        return triangulated(np.stack([points[axis][1] for axis in "xyz"], axis=1).astype(np.float64), *polygons)
+
+
+def _elements(header: bytes, order: str | None) -> list[tuple[str, int, list[Property]]]:
+    def kind(word: str) -> np.dtype:
+        return np.dtype(order + TYPES[word] if order else "f8")
+
+    elements: list[tuple[str, int, list[Property]]] = []
+    for line in header.decode("latin-1").splitlines():
+        match line.split():
+            case ["element", name, count] if count.isdecimal():
+                elements.append((name, int(count), []))
+            case ["property", "list", length, item, name] if elements and {length, item} <= TYPES.keys():
+                elements[-1][2].append(Property(name, kind(item), kind(length)))
+            case ["property", item, name] if elements and item in TYPES:
+                elements[-1][2].append(Property(name, kind(item), None))
+            case ["element" | "property", *_]:
+                raise ValueError(f"its header has the unknown line {line[:60]!r}")
+    return elements
+
+
+def _table(
+    body: bytes, offset: int, count: int, properties: list[Property]
+) -> tuple[dict[str, tuple[np.ndarray, np.ndarray]], int]:
+    """Each property's lengths and its values end to end; and the offset after them. Like rows are read at once."""
+    lengths: list[list[np.ndarray]] = [[np.empty(0, int)] for _ in properties]
+    values: list[list[np.ndarray]] = [[np.empty(0, int)] for _ in properties]
+    run = count
+    while count:
+        layout = _row_layout(body, offset, properties)
+        rows = np.frombuffer(body, layout, min(count, run, (len(body) - offset) // layout.itemsize), offset)
+        for n, each in enumerate(properties):
+            if each.length is not None and (unlike := rows[f"length{n}"] != rows[f"length{n}"][0]).any():
+                rows = rows[: unlike.argmax()]
+        for n in range(len(properties)):
+            lengths[n].append(np.full(len(rows), rows[f"item{n}"].shape[1]))
+            values[n].append(rows[f"item{n}"].ravel())
+        count, offset, run = count - len(rows), offset + rows.nbytes, 4 * len(rows)
+    columns = zip(properties, lengths, values, strict=True)
+    return {each.name: (np.concatenate(sizes), np.concatenate(items)) for each, sizes, items in columns}, offset
+
+
+def _row_layout(body: bytes, offset: int, properties: list[Property]) -> np.dtype:
+    layout: list[tuple] = []
+    for n, each in enumerate(properties):
+        size = 1
+        if each.length is not None and offset + each.length.itemsize <= len(body):
+            size = int(np.frombuffer(body, each.length, 1, offset)[0])
+        if each.length is not None:
+            layout.append((f"length{n}", each.length))
+            offset += each.length.itemsize
+        layout.append((f"item{n}", each.item, (size,)))
+        offset += size * each.item.itemsize
+        if offset > len(body) or size < 0:
+            raise ValueError(f"{TRUNCATED}: it holds fewer vertices or faces than it announces")
+    return np.dtype(layout)

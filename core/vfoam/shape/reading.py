@@ -1,0 +1,31 @@
+"""A mesh file, as it is, in any of the formats."""
+
+from pathlib import Path
+
+from vfoam.job.errors import JobError
+from vfoam.job.files import read_whole
+from vfoam.job.job import Mesh
+from vfoam.job.limits import MOST_MESH_BYTES
+from vfoam.shape.formats.obj import read_obj
+from vfoam.shape.formats.off import read_off
+from vfoam.shape.formats.ply import read_ply
+from vfoam.shape.formats.stl import read_stl
+from vfoam.shape.formats.threemf import read_3mf
+
+READERS = {".stl": read_stl, ".obj": read_obj, ".ply": read_ply, ".off": read_off, ".3mf": read_3mf}
+
+
+def read_mesh(path: str | Path) -> Mesh:
+    path = Path(path)
+    reader = READERS.get(path.suffix.lower())
+    if reader is None:
+        raise JobError(f"The shape {path} is not an STL, OBJ, PLY, OFF or 3MF file. Export it as one of those.")
+    data = read_whole(path, "shape", MOST_MESH_BYTES)
+    try:
+        if not data:
+            raise ValueError("it is empty")
+        return reader(data)
+    except JobError:
+        raise
+    except (ValueError, OverflowError) as error:
+        raise JobError(f"Cannot read the shape {path}: {error}. Export or download it again.") from error

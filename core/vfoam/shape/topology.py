@@ -1,0 +1,58 @@
+"""How the faces of a mesh hang together. Half-edge 3f + c runs from corner c of face f to its next corner."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from vfoam.job.job import Mesh
+
+
+def half_edges(faces: np.ndarray) -> np.ndarray:
+    return faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+
+
+def edge_index(faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each half-edge's edge, and how many half-edges each edge has."""
+    start, end = half_edges(faces).T
+    keys = np.minimum(start, end) * (faces.max(initial=0) + 1) + np.maximum(start, end)
+    _, edge, uses = np.unique(keys, return_inverse=True, return_counts=True)
+    return edge, uses
+
+
+def boundary(faces: np.ndarray) -> np.ndarray:
+    """The half-edges (k, 2) that no opposite one cancels. They form closed loops."""
+    edges, (edge, uses) = half_edges(faces), edge_index(faces)
+    surplus = np.bincount(edge, np.sign(edges[:, 1] - edges[:, 0]), len(uses)).astype(int)
+    ends = np.empty((len(uses), 2), np.int64)
+    ends[edge] = edges
+    ends, surplus = np.sort(ends[surplus != 0], axis=1), surplus[surplus != 0]
+    return np.repeat(np.where(surplus[:, None] > 0, ends, ends[:, ::-1]), np.abs(surplus), axis=0)
+
+
+def groups(count: int, pairs: np.ndarray) -> np.ndarray:
+    """A label for each of `count` things, shared by those that `pairs` (k, 2) join."""
+    graph = coo_array((np.ones(len(pairs), bool), tuple(pairs.T)), shape=(count, count))
+    return connected_components(graph, directed=False)[1].astype(np.int64)
+
+
+def equal_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each distinct row of three 8-byte numbers first appears, in that order; and which of those each row is."""
+    key = np.zeros(len(rows), np.uint64)
+    for column in np.ascontiguousarray(rows).view(np.uint64).T:  # sorting a hash is several times faster
+        key = (key ^ column ^ (column >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
+        key ^= key >> np.uint64(29)
+    _, first, index = np.unique(key, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return first[order], np.argsort(order)[index]
+
+
+def welded(mesh: Mesh) -> Mesh:
+    """With equal vertices joined."""
+    first, index = equal_rows(mesh.vertices + 0.0)  # adding zero makes -0 into 0
+    return Mesh(mesh.vertices[first], index[mesh.faces])
+
+
+def compact(vertices: np.ndarray, faces: np.ndarray) -> Mesh:
+    """Without the vertices that no face uses."""
+    used, index = np.unique(faces, return_inverse=True)
+    return Mesh(vertices[used], index.reshape(faces.shape))
