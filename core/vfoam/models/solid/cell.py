@@ -1,0 +1,96 @@
+"""One convex coarse cell, filled with a fine mesh that matches its neighbours' across every face."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+import tetgen
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import ConvexHull, Delaunay, cKDTree
+
+from vfoam.models.solid.patches import multi_indices, s_patch
+
+TOLERANCE = 1e-7  # of the extent: far above rounding, far below any fine edge
+
+
+@dataclass(frozen=True, eq=False)
+class CoarseCell:
+    """Corners (k, d) about the cell's own origin, and the fine nodes (n, d) and elements (m, d + 1) inside."""
+
+    corners: np.ndarray
+    nodes: np.ndarray
+    elements: np.ndarray
+
+    def boundary_patches(self, degree: int) -> tuple[np.ndarray, np.ndarray]:
+        """The paper's psi: control points (c, d), and their weights (n, c) at the nodes; 0 off the boundary.
+
+        Control points that coincide are one, which makes the patch on a parallelogram the usual tensor product.
+        """
+        controls, weights = [], []
+        free = np.ones(len(self.nodes), bool)
+        for face, plane in _faces(self.corners):
+            on_face = free & _on(plane, self.nodes)
+            free &= ~on_face
+            points, patch = s_patch(face, self.nodes[on_face], degree)
+            controls.append(points)
+            weights.append(np.zeros((len(self.nodes), len(points))))
+            weights[-1][on_face] = patch
+        merged, index = weld(np.concatenate(controls))
+        return merged, np.hstack(weights) @ np.eye(len(merged))[index]
+
+
+def fill_cell(corners: np.ndarray, divisions: int) -> CoarseCell:
+    """The cell with each of its edges cut into `divisions` fine ones."""
+    dimension = corners.shape[1]
+    facets = np.concatenate([_facets(face) for face, _ in _faces(corners)])
+    middle = np.broadcast_to(corners.mean(axis=0), (len(facets), 1, dimension))
+    cones = corners[None] if len(corners) == dimension + 1 else np.concatenate([facets, middle], axis=1)
+    nodes, _ = weld((multi_indices(dimension + 1, divisions) / divisions @ cones).reshape(-1, dimension))
+    if dimension == 2:
+        elements = Delaunay(nodes).simplices
+        areas = np.abs(np.linalg.det(nodes[elements[:, 1:]] - nodes[elements[:, :1]]))
+        return CoarseCell(corners, nodes, elements[areas > TOLERANCE * areas.max()])
+
+    upright = multi_indices(3, divisions - 1)[:, None] + np.eye(3)
+    inverted = multi_indices(3, divisions + 1)[:, None] - np.eye(3)
+    pieces = np.concatenate([upright, inverted[inverted.min(axis=(1, 2)) >= 0]]) / divisions
+    surface = cKDTree(nodes).query(pieces @ facets[:, None])[1].reshape(-1, 3)
+    mesher = tetgen.TetGen(nodes, surface.astype(np.int32))
+    nodes, elements, *_ = mesher.tetrahedralize(quality=False, nobisect=True, nomergefacet=True, smooth_maxiter=0)
+    return CoarseCell(corners, np.array(nodes), np.array(elements))
+
+
+def weld(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct points, and the index of each given point among them."""
+    tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
+    pairs = tree.query_pairs(TOLERANCE * np.ptp(points, axis=0).max(), output_type="ndarray")
+    links = sp.coo_array((np.ones(len(pairs), bool), tuple(pairs.T)), shape=(len(points),) * 2)
+    index = connected_components(links, directed=False)[1]
+    return points[np.unique(index, return_index=True)[1]], index
+
+
+def _on(plane: np.ndarray, points: np.ndarray) -> np.ndarray:
+    return np.abs(points @ plane[:-1] + plane[-1]) < TOLERANCE * np.ptp(points, axis=0).max()
+
+
+def _faces(corners: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Each face's corners in order around it, and its plane."""
+    faces = []
+    for on_face, plane in {tuple(_on(plane, corners)): plane for plane in ConvexHull(corners).equations}.items():
+        face = corners[list(on_face)]
+        if len(face) > 3:
+            spokes = face - face.mean(axis=0)
+            face = face[np.argsort(np.arctan2(np.cross(spokes[0], spokes) @ plane[:3], spokes @ spokes[0]))]
+        faces.append((face, plane))
+    return faces
+
+
+def _facets(face: np.ndarray) -> np.ndarray:
+    """The face as simplices, by a rule that gives the same from either side."""
+    if len(face) <= 3:
+        return face[None]
+    if len(face) == 4:
+        first, second = np.linalg.norm(face[2:] - face[:2], axis=1)
+        if not np.isclose(first, second, atol=0):
+            return np.roll(face, int(second < first), axis=0)[[[0, 1, 2], [0, 2, 3]]]
+    return np.stack([face, np.roll(face, -1, axis=0), np.broadcast_to(face.mean(axis=0), face.shape)], axis=1)

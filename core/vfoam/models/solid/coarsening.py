@@ -1,0 +1,137 @@
+"""Numerical coarsening: a few control points per coarse cell, with shape functions that know the material.
+
+S-patches (psi) move the nodes that cells share, and every other node is in equilibrium with those (M). The result is
+the best displacement in a fixed subspace of the fine mesh's, so it is never too soft and its gradient is exact.
+"""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from vfoam.models.cholesky import factorize
+from vfoam.models.solid.cell import weld
+from vfoam.models.solid.elasticity import SHIFT, Body, block_matrix, lower_slots
+from vfoam.models.solid.patches import s_patch
+
+NEGLIGIBLE = 1e-12  # a patch weight below this is a rounded zero
+
+
+@dataclass(frozen=True, eq=False)
+class Superelement:
+    """One coarse cell's free nodes, `inner` and `shared`, and the weights `psi` of its `controls` at the latter."""
+
+    elements: slice
+    inner: np.ndarray
+    shared: np.ndarray
+    controls: np.ndarray
+    psi: np.ndarray
+    slots: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Condensed:
+    """A cell's stiffness (c, c, d, d) and forces (c, d, cases) on its controls, and how its inner nodes move.
+
+    They move by `follow` (i * d, c * d) times the controls' displacement, plus `own` (i * d, cases) under their loads.
+    """
+
+    stiffness: np.ndarray
+    forces: np.ndarray
+    follow: np.ndarray
+    own: np.ndarray
+
+
+class CoarseSolver:
+    """With `averaged`, each cell is instead one linear element of the mean density; the cells must be simplices."""
+
+    needs_void = True
+
+    def __init__(self, body: Body, degree: int, averaged: bool = False) -> None:
+        self._body = body
+        self.controls, self.cells = _superelements(body, degree, averaged)
+        rows = np.concatenate([np.repeat(cell.controls, len(cell.controls)) for cell in self.cells])
+        columns = np.concatenate([np.tile(cell.controls, len(cell.controls)) for cell in self.cells])
+        self._pairs, slots = lower_slots(rows, columns, len(self.controls))
+        self._slots = np.split(slots, np.cumsum([len(cell.controls) ** 2 for cell in self.cells])[:-1])
+        self._libraries = ThreadpoolController()
+
+    def __call__(self, weights: np.ndarray) -> np.ndarray:
+        body, count = self._body, len(self.controls)
+        _, dimension, cases = body.forces.shape
+        with self._libraries.limit(limits=1), ThreadPoolExecutor(os.cpu_count()) as pool:
+            condensed = list(pool.map(lambda cell: condense(body, cell, weights), self.cells))
+
+        blocks = np.zeros((self._pairs.shape[1] + 1, dimension, dimension))  # the last takes the upper triangle
+        forces = np.zeros((count, dimension, cases))
+        unspent = body.forces.copy()
+        for cell, slots, result in zip(self.cells, self._slots, condensed, strict=True):
+            blocks[slots] += result.stiffness.reshape(-1, dimension, dimension)
+            forces[cell.controls] += result.forces + np.tensordot(cell.psi, unspent[cell.shared], (0, 0))
+            unspent[cell.shared] = 0
+        moves = forces
+        if count:
+            solve = factorize(block_matrix(blocks[:-1], self._pairs, count))
+            moves = solve(forces.reshape(-1, cases)).reshape(forces.shape)
+
+        displacement = np.zeros(body.forces.shape)
+        for cell, result in zip(self.cells, condensed, strict=True):
+            move = moves[cell.controls]
+            displacement[cell.shared] = np.tensordot(cell.psi, move, 1)
+            inner = result.follow @ move.reshape(-1, cases) + result.own
+            displacement[cell.inner] = inner.reshape(-1, dimension, cases)
+        return displacement
+
+
+def condense(body: Body, cell: Superelement, weights: np.ndarray) -> Condensed:
+    """The paper's Psi^T k Psi, with Psi = M psi."""
+    _, d, cases = body.forces.shape
+    i, (b, c) = len(cell.inner), cell.psi.shape
+    n = i + b
+    k = body.blocks(weights, cell.elements, cell.slots, n * n).reshape(n, n, d, d)
+    psi_k = (cell.psi.T @ k[i:].reshape(b, n * d * d)).reshape(c, n, d, d)
+    outer = (cell.psi.T @ psi_k[:, i:].reshape(c, b, d * d)).reshape(c, c, d, d)
+    np.einsum("aaii->ai", outer)[...] *= 1 + SHIFT
+    coupling = psi_k[:, :i].transpose(1, 3, 0, 2).reshape(i * d, c * d)
+    inner = k[:i, :i].swapaxes(1, 2).reshape(i * d, i * d)
+    np.einsum("aa->a", inner)[...] *= 1 + SHIFT
+
+    moves = np.linalg.solve(inner, np.hstack([-coupling, body.forces[cell.inner].reshape(i * d, cases)]))
+    relief = coupling.T @ moves
+    stiffness = outer + relief[:, : c * d].reshape(c, d, c, d).swapaxes(1, 2)
+    return Condensed(stiffness, -relief[:, c * d :].reshape(c, d, cases), moves[:, : c * d], moves[:, c * d :])
+
+
+def _superelements(body: Body, degree: int, averaged: bool) -> tuple[np.ndarray, list[Superelement]]:
+    """All control points that move something, and the cells in their terms."""
+    mesh = body.mesh
+    patches = {
+        kind: s_patch(kind.corners, kind.nodes, 1) if averaged else kind.boundary_patches(degree)
+        for kind in {cell.kind for cell in mesh.cells}
+    }
+    members = [np.unique(mesh.elements[cell.elements]) for cell in mesh.cells]
+    is_shared = np.bincount(np.concatenate(members)) > (0 if averaged else 1)
+
+    local = np.full(len(mesh.nodes), -1, np.int32)
+    parts, positions = [], []
+    for cell, nodes in zip(mesh.cells, members, strict=True):
+        free = np.isin(cell.nodes, nodes[~body.held[nodes]])
+        rows = free & is_shared[cell.nodes]
+        inner, shared = cell.nodes[free & ~rows], cell.nodes[rows]
+        controls, psi = patches[cell.kind]
+        used = np.any(psi[rows] > NEGLIGIBLE, axis=0)
+        positions.append(controls[used] + cell.offset)
+
+        count = len(inner) + len(shared)
+        local[np.concatenate([inner, shared])] = np.arange(count)
+        corners = local[mesh.elements[cell.elements]]
+        row, column = corners[:, :, None], corners[:, None]
+        slots = np.where((row >= 0) & (column >= 0), row * count + column, -1).astype(np.int32)
+        parts.append((cell.elements, inner, shared, psi[rows][:, used], slots))
+
+    points = np.concatenate(positions)
+    points, index = weld(points) if len(points) else (points, np.zeros(0, int))
+    numbers = np.split(index, np.cumsum([len(each) for each in positions])[:-1])
+    return points, [Superelement(*part[:3], own, *part[3:]) for part, own in zip(parts, numbers, strict=True)]

@@ -1,0 +1,109 @@
+"""Linear elements of an isotropic material: in space, or in plane stress."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numba
+import numpy as np
+import scipy.sparse as sp
+
+from vfoam.models.solid.mesh import NestedMesh
+
+VOID = 1e-6  # the paper's alpha: the stiffness of emptiness, as a share of the material's
+SHIFT = 1e-12  # of the diagonal, added to it: above rounding, so that loose specks and idle control points stay put
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """A mesh with Lamé's constants, which nodes are `held` (n,), and the `forces` (n, d, cases) on them."""
+
+    mesh: NestedMesh
+    lame: tuple[float, float]
+    held: np.ndarray
+    forces: np.ndarray
+
+    def blocks(self, weights: np.ndarray, elements: slice, slots: np.ndarray, count: int) -> np.ndarray:
+        """The stiffness (count, d, d) of some elements, each times its weight.
+
+        `slots` (m, d + 1, d + 1) says to which block each pair of an element's nodes adds; -1 is to none.
+        """
+        mesh = self.mesh
+        blocks = np.zeros((count, mesh.dimension, mesh.dimension))
+        _add_stiffness(mesh.gradients[elements], weights[elements] * mesh.sizes[elements], *self.lame, slots, blocks)
+        return blocks
+
+    def strain(self, displacement: np.ndarray) -> np.ndarray:
+        """Each element's strain (m, d, d) under one displacement (n, d)."""
+        slope = self.mesh.gradients.swapaxes(1, 2) @ displacement.take(self.mesh.elements, axis=0)
+        return (slope + slope.swapaxes(1, 2)) / 2
+
+    def energy(self, displacement: np.ndarray) -> np.ndarray:
+        """Each element's strain energy if it were solid."""
+        strain, (lam, mu) = self.strain(displacement), self.lame
+        return self.mesh.sizes * (
+            lam / 2 * np.einsum("mii->m", strain) ** 2 + mu * np.einsum("mij,mij->m", strain, strain)
+        )
+
+    def von_mises(self, displacement: np.ndarray) -> np.ndarray:
+        """The stress in each element's material."""
+        strain, (lam, mu) = self.strain(displacement), self.lame
+        stress = 2 * mu * strain + lam * np.einsum("mii,jk->mjk", strain, np.eye(self.mesh.dimension))
+        squared = 1.5 * np.einsum("mij,mij->m", stress, stress) - 0.5 * np.einsum("mii->m", stress) ** 2
+        return np.sqrt(np.maximum(squared, 0))
+
+
+class Solver(Protocol):
+    needs_void: bool
+    """Whether empty elements must have a weight above 0."""
+
+    def __call__(self, weights: np.ndarray) -> np.ndarray:
+        """The displacement (n, d, cases) of a body whose elements' stiffness is scaled by `weights` (m,)."""
+        ...
+
+
+def lame_constants(young: float, poisson: float, dimension: int) -> tuple[float, float]:
+    """Lambda and mu; in 2D, those of plane stress."""
+    mu = young / (2 + 2 * poisson)
+    return 2 * mu * poisson / (1 - (dimension - 1) * poisson), mu
+
+
+def lower_slots(rows: np.ndarray, columns: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct (row, column) pairs (2, p) on or under the diagonal, and each given pair's slot among them.
+
+    A pair above the diagonal, or with a negative index, gets -1.
+    """
+    rows, columns = np.broadcast_arrays(rows, columns)
+    wanted = (rows >= columns) & (columns >= 0)
+    keys, index = np.unique(rows[wanted].astype(np.int64) * count + columns[wanted], return_inverse=True)
+    slots = np.full(rows.shape, -1, np.int32)
+    slots[wanted] = index
+    return np.array(np.divmod(keys, count)), slots
+
+
+def block_matrix(blocks: np.ndarray, pairs: np.ndarray, count: int) -> sp.bsr_array:
+    """The sparse matrix of `blocks` at sorted `pairs` of nodes."""
+    size = count * blocks.shape[1]
+    return sp.bsr_array((blocks, pairs[1], np.searchsorted(pairs[0], np.arange(count + 1))), shape=(size, size))
+
+
+@numba.njit(cache=True, nogil=True)
+def _add_stiffness(
+    gradients: np.ndarray, weights: np.ndarray, lam: float, mu: float, slots: np.ndarray, blocks: np.ndarray
+) -> None:
+    count, corners, dimension = gradients.shape
+    for e in range(count):
+        if weights[e] == 0:
+            continue
+        for a in range(corners):
+            for b in range(corners):
+                slot = slots[e, a, b]
+                if slot < 0:
+                    continue
+                for i in range(dimension):
+                    for j in range(dimension):
+                        product = weights[e] * gradients[e, a, i] * gradients[e, b, j]
+                        blocks[slot, i, j] += lam * product
+                        blocks[slot, j, i] += mu * product
+                        if i == j:
+                            for k in range(dimension):
+                                blocks[slot, k, k] += mu * product

@@ -1,0 +1,66 @@
+"""How fine the background mesh is, and how large its coarse cells."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from vfoam.foam.foam import Foam
+from vfoam.models.solid.density import BLUR
+from vfoam.models.solid.domain import Domain
+from vfoam.models.solid.lattice import simplex_size, tile
+from vfoam.models.solid.mesh import NestedMesh, nest
+
+EDGES_PER_RADIUS = 2.0  # the paper's rule for a mesh that resolves a strut
+ELEMENTS_PER_GB = {2: 60_000, 3: 120_000}  # 3D: the direct solve of a dense foam; 2D: less, to keep a step quick
+FRINGE = BLUR + 0.45  # how far the kept elements reach past the shape, in edges; counted on boxes and balls
+DIVISIONS = {(2, False): 8, (2, True): 6, (3, False): 6, (3, True): 4}  # by dimension and polyhedra or not
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """For experiments: a mean fine `edge` or a count of `fine` elements, a count of `coarse` cells, plain averaging.
+
+    Counts are met roughly, the coarse one in steps, as a coarse edge is a whole number of fine ones.
+    """
+
+    edge: float | None = None
+    fine: int | None = None
+    coarse: int | None = None
+    averaged: bool = False
+
+
+def typical_radius(foam: Foam) -> float:
+    """The radius that a foam of the same volume would have all over."""
+    power = 2 if foam.axis is None else 1
+    return float(np.average(foam.radii**power, weights=foam.lengths) ** (1 / power))
+
+
+def fine_edge(domain: Domain, radius: float, memory: float, resolution: Resolution) -> float:
+    """The mean edge that resolves `radius`, or else the least that the memory allows."""
+    if resolution.edge:
+        return resolution.edge
+    dimension = domain.bounds.shape[1]
+    count = resolution.fine or memory * ELEMENTS_PER_GB[dimension]
+    plain = (domain.size / (count * simplex_size(dimension))) ** (1 / dimension)
+    fringe = FRINGE * plain * domain.boundary / domain.size
+    least = plain * brentq(lambda ratio: ratio**dimension - 1 - fringe * ratio, 1, 2 + fringe)
+    return least if resolution.fine else max(least, radius / EDGES_PER_RADIUS)
+
+
+def background_mesh(domain: Domain, edge: float, polyhedra: bool, coarse: int | None) -> NestedMesh:
+    """The nested mesh over the domain, with about `coarse` cells if that is given."""
+    dimension = domain.bounds.shape[1]
+    padded = domain.bounds + BLUR * edge * np.array([[-1], [1]])
+
+    def built(divisions: int) -> NestedMesh:
+        return nest(tile(padded, edge * divisions, polyhedra), divisions, domain.depth, BLUR * edge)
+
+    divisions = DIVISIONS[dimension, polyhedra]
+    meshes = {divisions: built(divisions)}
+    while coarse:
+        divisions = max(round(divisions * (len(meshes[divisions].cells) / coarse) ** (1 / dimension)), 1)
+        if divisions in meshes:
+            break
+        meshes[divisions] = built(divisions)
+    return min(meshes.values(), key=lambda mesh: abs(np.log(len(mesh.cells) / (coarse or 1))))
