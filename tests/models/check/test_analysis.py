@@ -87,6 +87,11 @@ def test_a_hole_through_fixture_and_load_loses_no_force():
     assert found.compliance[0] == pytest.approx(100**2 * 30 / (2 * YOUNG * 48), rel=0.03)
 
 
+def test_two_held_bodies_each_bear_their_share():
+    found = analysed(Manifold.cube((4, 5, 30)) + Manifold.cube((2, 5, 30)).translate((7, 0, 0)), (0, 0, 100))
+    assert found.compliance[0] == pytest.approx(100**2 * 30 / (2 * YOUNG * 30), rel=0.02)
+
+
 def test_the_answer_repeats_to_the_bit_and_follows_position_and_size():
     bent = Manifold.cube((4, 4, 19)) + Manifold.cube((11, 4, 4)).translate((0, 0, 15))
     first, again = (analysed(bent, (1, 2, 3), 0.3) for _ in range(2))

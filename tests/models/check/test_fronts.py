@@ -11,7 +11,7 @@ from vfoam.models.check.scan import grid_around, scan
 
 def pieces_of(solid, size):
     mesh = shapes.mesh_of(solid)
-    return split(scan(mesh.vertices, mesh.faces, grid_around(mesh.vertices, size, size / 4)))
+    return split(scan(mesh.vertices, mesh.faces, grid_around(mesh.vertices, size, size / 4)), mesh.vertices)
 
 
 def test_fronts_solve_as_a_dense_matrix_does():

@@ -3,7 +3,7 @@ import pytest
 from manifold3d import Manifold
 
 import shapes
-from vfoam.models.check.pieces import locate, moments, split
+from vfoam.models.check.pieces import moments, split
 from vfoam.models.check.scan import Grid, grid_around, scan
 
 
@@ -37,15 +37,15 @@ def test_an_upright_wall_is_measured_finer_than_the_rays_are_apart():
 
 def test_moments_of_a_full_brick_are_those_of_a_cube():
     line = np.array([1, 0, 1 / 3, 0, 1 / 5])
-    found = moments(split(runs_of(Manifold.cube((3, 3, 3)), 3, 0.1)))
+    found = moments(split(runs_of(Manifold.cube((3, 3, 3)), 3, 0.1), np.zeros((1, 3))))
     assert found[0] / 27 == pytest.approx(np.einsum("i,j,k->ijk", line, line, line), abs=5e-3)
 
 
-def test_two_prongs_in_one_brick_are_two_pieces_and_a_crumb_is_none():
+def test_two_prongs_in_one_brick_are_two_pieces_and_a_loose_crumb_is_none():
     fork = Manifold.cube((4, 4, 12)) - Manifold.cube((2, 4, 12)).translate((1, 0, 2))
     crumb = Manifold.cube((0.6, 1, 1)).translate((1.7, 1, 9))
-    pieces = split(runs_of(fork + crumb, 4, 0.2))
+    pieces = split(runs_of(fork + crumb, 4, 0.2), np.zeros((1, 3)))
     assert np.bincount(pieces.bricks[:, 2]).tolist() == [1, 2, 2]
     assert pieces.node_count == 20 + 4 * 12
-    left, right = locate(pieces, np.array([[1.0, 2, 12], [3, 2, 12]]))[0]
+    left, right = pieces.owner[pieces.runs.nearest(np.array([[1.0, 2, 12], [3, 2, 12]]))[0]]
     assert not set(pieces.nodes[left]) & set(pieces.nodes[right])

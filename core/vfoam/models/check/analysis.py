@@ -1,7 +1,6 @@
 """The analysis of a finished part, on bricks as small as it needs and the budget allows."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import brentq
@@ -13,11 +12,9 @@ from vfoam.models.check.fronts import Front, plan
 from vfoam.models.check.pieces import Pieces, split
 from vfoam.models.check.scan import grid_around, scan
 from vfoam.models.model import Behaviour
+from vfoam.part.build import Part
 from vfoam.problem import Problem
 from vfoam.shape.surface import Surface
-
-if TYPE_CHECKING:
-    from vfoam.part.build import Part
 
 # Brick sizes, in thicknesses of the part: four times volume over area, which is the diameter of a strut.
 FINE, COARSE, TOO_COARSE = 0.8, 1.5, 2.0
@@ -27,7 +24,7 @@ RAYS_PER_STRUT = 4  # across the thinnest
 MOST_RUNS = 1.5e6
 
 
-def analyse(problem: Problem, part: "Part") -> Behaviour | None:
+def analyse(problem: Problem, part: Part) -> Behaviour | None:
     """How the part bears the problem's loads, or None if it has too many slender struts to resolve."""
     area = Surface(part.vertices, part.faces).area
     thickness = 4 * part.volume / area
@@ -36,7 +33,7 @@ def analyse(problem: Problem, part: "Part") -> Behaviour | None:
     slender = problem.job.foam.pattern == "struts"
     with threadpool_limits(1):
         while not slender or size <= TOO_COARSE * thickness:
-            pieces, tree = _divide(part, area, size, problem.job.foam.min_strut)
+            pieces, tree = _divide(problem, part, area, size)
             if tree.entries <= MOST_ENTRIES:
                 found = behaviour(problem, pieces, tree)
                 warning = "The part is very fine for its size, so it may be less stiff and strong than reported."
@@ -50,8 +47,9 @@ def _size_for(count: int, volume: float, area: float) -> float:
     return 1 / brentq(lambda per: volume * per**3 + 0.65 * area * per**2 - count, 0, (count / volume) ** (1 / 3))
 
 
-def _divide(part: "Part", area: float, size: float, thinnest: float) -> tuple[Pieces, Front]:
-    spacing = max(thinnest / RAYS_PER_STRUT, np.sqrt((part.volume / size + area / 4) / MOST_RUNS))
+def _divide(problem: Problem, part: Part, area: float, size: float) -> tuple[Pieces, Front]:
+    assert problem.fixture is not None
+    spacing = max(problem.job.foam.min_strut / RAYS_PER_STRUT, np.sqrt((part.volume / size + area / 4) / MOST_RUNS))
     grid = grid_around(part.vertices, size, spacing)
-    pieces = split(scan(part.vertices, part.faces, grid))
+    pieces = split(scan(part.vertices, part.faces, grid), problem.fixture.triangles.mean(axis=1))
     return pieces, plan(pieces.nodes, dissect(pieces))

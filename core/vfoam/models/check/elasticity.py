@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from vfoam.models.check import bricks, fronts
-from vfoam.models.check.pieces import Pieces, locate, moments
+from vfoam.models.check.pieces import Pieces, moments
 from vfoam.models.model import Behaviour
 from vfoam.problem import Problem
 from vfoam.shape.patch import Patch
@@ -70,10 +70,10 @@ def _contact(patch: Patch, pieces: Pieces) -> tuple[np.ndarray, ...]:
     """
     grid = pieces.runs.grid
     points, triangle, areas = patch.sample(grid.size.min() / POINTS_PER_BRICK)
-    piece, nearest = locate(pieces, points)
+    run, nearest = pieces.runs.nearest(points)
     gap = np.linalg.norm(nearest - points, axis=1)
     on = gap <= gap.min() + 2 * grid.steps.max()
-    return points[on], nearest[on], piece[on], triangle[on], areas[on] * areas.sum() / areas[on].sum()
+    return points[on], nearest[on], pieces.owner[run[on]], triangle[on], areas[on] * areas.sum() / areas[on].sum()
 
 
 def _samples(pieces: Pieces) -> tuple[np.ndarray, np.ndarray]:

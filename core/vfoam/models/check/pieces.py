@@ -1,7 +1,6 @@
 """The connected pieces of material in each brick. Each is an element, so struts that pass close by stay apart."""
 
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 import scipy.sparse as sp
@@ -9,6 +8,8 @@ from scipy.sparse.csgraph import connected_components
 
 from vfoam.models.check.bricks import NODES
 from vfoam.models.check.scan import TICKS, Runs, ray_position, spread
+
+CRUMB = 1e-4  # of the volume: too small for a fixture to get a grip on
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +35,8 @@ class Pieces:
         return 2 * ((points - grid.low) / grid.size - self.bricks[piece]) - 1
 
 
-def split(runs: Runs) -> Pieces:
-    """The pieces of the largest body; crumbs that the rays cut off are left out."""
+def split(runs: Runs, held: np.ndarray) -> Pieces:
+    """The pieces of the bodies on which the points `held` (n, 3) lie. Crumbs that the rays cut off are left out."""
     bricks = runs.bricks
     inner, across = [], []
     for axis in range(3):
@@ -53,7 +54,8 @@ def split(runs: Runs) -> Pieces:
     nodes = _groups(np.hstack(same_nodes).reshape(2, -1), 20 * count).reshape(count, 20)
     links = np.hstack(joined)
     body = _groups(links, count)
-    kept = body == np.bincount(body[owner], runs.volumes).argmax()
+    shares = np.bincount(body[owner], runs.volumes) / runs.volumes.sum()
+    kept = np.isin(body, body[owner[runs.nearest(held)[0]]]) & (shares[body] > CRUMB)
     homes = np.empty((count, 3), np.int64)
     homes[owner] = bricks
     nodes = np.unique(nodes[kept].ravel(), return_inverse=True)[1].reshape(-1, 20)
@@ -72,22 +74,6 @@ def moments(pieces: Pieces) -> np.ndarray:
     size = len(pieces.nodes), rays**2
     along = [sp.coo_array(((top**k - bottom**k) / k, where), size) @ across for k in range(1, 6)]
     return np.stack(along, axis=2).reshape(-1, 5, 5, 5) * runs.grid.size.prod() / (2 * rays**2)
-
-
-def locate(pieces: Pieces, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For points (n, 3) on the surface: the nearest piece, and the nearest point (n, 3) on its runs."""
-    runs, grid = pieces.runs, pieces.runs.grid
-    x, y, tick = np.floor((points - grid.low) / grid.steps).astype(np.int64).T
-    tops = grid.key(runs.x, runs.y, runs.top)
-    least, piece, nearest = np.full(len(points), np.inf), np.zeros(len(points), np.int64), np.empty_like(points)
-    for dx, dy in product((-1, 0, 1), repeat=2):
-        above = np.searchsorted(tops, grid.key(x + dx, y + dy, tick))
-        for run in np.clip([above - 1, above], 0, len(tops) - 1):
-            near = grid.place(runs.x[run], runs.y[run], np.clip(tick, runs.bottom[run], runs.top[run]))
-            distance = np.linalg.norm(near - points, axis=1)
-            better = distance < least
-            least[better], piece[better], nearest[better] = distance[better], pieces.owner[run[better]], near[better]
-    return piece, nearest
 
 
 def _touching(runs: Runs, axis: int) -> np.ndarray:

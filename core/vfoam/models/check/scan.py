@@ -1,6 +1,7 @@
 """A closed mesh as runs of material along upright rays, on a grid of bricks."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numba
@@ -52,6 +53,21 @@ class Runs:
 
     def only(self, chosen: np.ndarray) -> "Runs":
         return Runs(self.grid, self.x[chosen], self.y[chosen], self.bottom[chosen], self.top[chosen])
+
+    def nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For points (n, 3) on the surface: the nearest run among the nine rays around, and the nearest point on it."""
+        grid = self.grid
+        x, y, tick = np.floor((points - grid.low) / grid.steps).astype(np.int64).T
+        tops = grid.key(self.x, self.y, self.top)
+        least, best, nearest = np.full(len(points), np.inf), np.zeros(len(points), np.int64), np.empty_like(points)
+        for dx, dy in product((-1, 0, 1), repeat=2):
+            above = np.searchsorted(tops, grid.key(x + dx, y + dy, tick))
+            for run in np.clip([above - 1, above], 0, len(tops) - 1):
+                near = grid.place(self.x[run], self.y[run], np.clip(tick, self.bottom[run], self.top[run]))
+                distance = np.linalg.norm(near - points, axis=1)
+                better = distance < least
+                least[better], best[better], nearest[better] = distance[better], run[better], near[better]
+        return best, nearest
 
 
 def grid_around(vertices: np.ndarray, size: float, spacing: float) -> Grid:
