@@ -79,8 +79,8 @@ def attempt(name: str, work: Callable[[], str]) -> Outcome:
         return Outcome(name, REFUSED, str(error))
     except MemoryError:
         return Outcome(name, REFUSED, "The machine ran out of memory. Lower cells, or close other programs.")
-    except KeyboardInterrupt:
-        return Outcome(name, STOPPED, "Stopped before the part was written.")
+    except KeyboardInterrupt as stop:
+        return Outcome(name, STOPPED, str(stop) or "Stopped before the part was written.")
     except Exception as error:
         traceback.print_exc()
         return Outcome(name, FAULT, f"A fault in vfoam, not in the job: {error!r}. Please report it with the job.")

@@ -5,11 +5,24 @@ from functools import cached_property
 
 import numpy as np
 
+from vfoam.foam.walls_sides import side_faces
+from vfoam.job.checks import check_job, check_mesh, named_regions
+from vfoam.job.errors import JobError
 from vfoam.job.job import Job, Load, Mesh
+from vfoam.refusals import check_fill, check_loads, untouched
+from vfoam.shape.bodies import held_bodies, named
 from vfoam.shape.patch import Patch
+from vfoam.shape.reading import read_mesh
 from vfoam.shape.regions import mark
+from vfoam.shape.repair import repair
 from vfoam.shape.shape import Shape
+from vfoam.shape.thin import thin_walls
 from vfoam.shape.volume import volume_of
+
+SIMPLIFY_MM = 0.05  # how far a dense surface may move: a resin printer's pixel
+SIMPLIFY_STRUTS = 1 / 16  # the same in thinnest struts, for finer work than that
+DAB_SIZES = 0.02  # the least radius of the patch round a lone vertex, as a share of the shape's size
+GPA_SUSPECT = 20.0  # MPa; printed plastics have 1 to 10 GPa
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +73,7 @@ class Problem:
     @cached_property
     def _pads_by_depth(self) -> dict[float, Patch]:
         depths = sorted({pad.depth for pad in self.pads})
-        return {depth: joined([pad.patch for pad in self.pads if pad.depth == depth]) for depth in depths}
+        return {depth: Patch.joined([pad.patch for pad in self.pads if pad.depth == depth]) for depth in depths}
 
     def _pad_field(self, points: np.ndarray) -> np.ndarray:
         field = np.full(len(points), -np.inf)
@@ -70,26 +83,74 @@ class Problem:
 
 
 def joined(patches: list[Patch]) -> Patch:
-    return Patch.of(np.concatenate([patch.triangles for patch in patches]))
+    return Patch.joined(patches)
 
 
 def prepare(job: Job) -> Problem:
+    """Read and repair the shape and mark its regions, or refuse the job with the cause."""
+    check_job(job)
     mesh = job.shape
     if not isinstance(mesh, Mesh):
-        import trimesh
+        mesh = read_mesh(mesh)
+        check_mesh(mesh, job)
+    given = Mesh(np.asarray(mesh.vertices, np.float64) * job.scale, np.asarray(mesh.faces, np.int64))
+    repaired = repair(given, min(SIMPLIFY_MM, SIMPLIFY_STRUTS * job.foam.min_strut))
+    whole, regions = repaired.shape, dict(named_regions(job))
 
-        loaded = trimesh.load_mesh(mesh, process=False)
-        mesh = Mesh(np.asarray(loaded.vertices), np.asarray(loaded.faces))
-    given = Mesh(mesh.vertices * job.scale, mesh.faces)
-    points, index = np.unique(given.vertices + 0.0, axis=0, return_inverse=True)
-    shape = Shape(points, index.ravel()[given.faces])
-    pad = job.foam.pad
-    held = [mark(region, shape, given, pad) for region in job.fixtures]
+    def patch(name: str, shape: Shape) -> Patch:
+        dab = max(1.5 * job.foam.pad, DAB_SIZES * shape.size)
+        found = mark(regions[name], shape, given, repaired.drift, dab)
+        if not found.area:
+            on_other_body = shape is not whole and mark(regions[name], whole, given, repaired.drift, dab).area > 0
+            raise JobError(untouched(name, regions[name], shape, on_other_body))
+        return found
+
+    held = [patch(f"fixture {n + 1}", whole) for n in range(len(job.fixtures))]
+    fixture = Patch.joined(held) if held else None
+    shape, loose = held_bodies(whole, fixture)
     cases = tuple(dict.fromkeys(load.case for load in job.loads))
-    loads = tuple(_traction(load, mark(load.region, shape, given, pad), cases) for load in job.loads)
-    pads = [Pad(patch, pad) for patch in held + [load.patch for load in loads]]
-    pads += [Pad(mark(solid.region, shape, given, pad), solid.depth or pad) for solid in job.solids]
-    return Problem(job, shape, joined(held) if held else None, loads, cases, tuple(pads))
+    loads = tuple(_traction(load, patch(f"load {n}", shape), cases) for n, load in enumerate(job.loads, 1))
+    pads = [Pad(each, job.foam.pad) for each in held + [load.patch for load in loads]]
+    pads += [Pad(patch(f"solid {n}", shape), solid.depth or job.foam.pad) for n, solid in enumerate(job.solids, 1)]
+    thin = _thin_pad(job, shape)
+    pads += [pad for pad in (thin, _side_pad(job, shape)) if pad.patch.area]
+    warnings = _warnings(job, shape, loose, thin)
+    problem = Problem(job, shape, fixture, loads, cases, tuple(pads), repaired.repairs, warnings)
+    check_loads(problem)
+    check_fill(problem, thin.patch)
+    return problem
+
+
+def _thin_pad(job: Job, shape: Shape) -> Pad:
+    """Foam needs room for a strut under each side of a wall, or for one between its skins."""
+    foam = job.foam
+    thickness = foam.min_strut + max(foam.min_strut, 2 * foam.skin)
+    axis = "xyz".index(foam.axis) if foam.pattern == "walls" else None
+    return Pad(thin_walls(shape, thickness, axis), 0.6 * thickness)
+
+
+def _side_pad(job: Job, shape: Shape) -> Pad:
+    """The perimeter that walls need where the shape is not a prism."""
+    sides = side_faces(shape, job) if job.foam.pattern == "walls" and not job.foam.skin else slice(0)
+    return Pad(Patch.of(shape.triangles[sides]), job.foam.min_strut)
+
+
+def _warnings(job: Job, shape: Shape, loose: list[Shape], thin: Pad) -> tuple[str, ...]:
+    warnings = []
+    if loose:
+        why = "that no fixture holds" if job.fixtures else "beside the largest"
+        warnings.append(f"Left out {len(loose)} separate {'bodies' if loose[1:] else 'body'} {why}: {named(loose)}.")
+    if shape.bodies > 1:
+        warnings.append(f"The shape has {shape.bodies} separate bodies that are held, so the part has as many pieces.")
+    if thin.patch.area:
+        share = max(thin.patch.area / shape.area, 0.01)
+        warnings.append(f"Walls too thin for foam were made solid: about {share:.0%} of the surface.")
+    if job.material.young < min(job.material.strength, GPA_SUSPECT):
+        warnings.append(
+            f"young is {job.material.young:g} MPa, less than the strength. If that was meant in GPa, it is 1,000 times "
+            f"too small: write {1000 * job.material.young:g}."
+        )
+    return tuple(warnings)
 
 
 def _traction(load: Load, patch: Patch, cases: tuple[str, ...]) -> Traction:

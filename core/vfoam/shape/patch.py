@@ -1,5 +1,6 @@
 """A piece of the shape's surface."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -18,6 +19,11 @@ class Patch(Surface):
     def of(cls, triangles: np.ndarray, weights: np.ndarray | None = None) -> Self:
         faces = np.arange(3 * len(triangles)).reshape(-1, 3)
         return cls(triangles.reshape(-1, 3), faces, np.ones(len(triangles)) if weights is None else weights)
+
+    @classmethod
+    def joined(cls, patches: Sequence["Patch"]) -> Self:
+        triangles = np.concatenate([np.empty((0, 3, 3)), *(patch.triangles for patch in patches)])
+        return cls.of(triangles, np.concatenate([np.empty(0), *(patch.weights for patch in patches)]))
 
     def sample(self, spacing: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """A quadrature with points at most about `spacing` apart: the points, their triangles and their areas."""

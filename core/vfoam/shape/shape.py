@@ -1,16 +1,36 @@
 """A sound shape, and the questions that the later stages ask of it."""
 
 from functools import cached_property
+from typing import Self
 
 import igl
 import manifold3d
 import numpy as np
 
 from vfoam.shape.surface import Surface, area_vectors, as_points
+from vfoam.shape.topology import compact, groups, half_edges, members
+
+BESIDE = 1e-5  # of the size: a hundred roundings of single precision, and far below anything printed
 
 
 class Shape(Surface):
-    """A closed, manifold surface with outward faces, in mm."""
+    """A closed, manifold surface with outward faces, in mm. It may have several bodies, and cavities."""
+
+    @classmethod
+    def of(cls, solid: manifold3d.Manifold) -> Self:
+        mesh = solid.to_mesh64()
+        return cls(mesh.vert_properties[:, :3], mesh.tri_verts)
+
+    @cached_property
+    def shells(self) -> list["Shape"]:
+        """Its connected surfaces, the largest first. A cavity's has a negative volume."""
+        shell = groups(len(self.vertices), half_edges(self.faces))[self.faces[:, 0]]
+        meshes = [compact(self.vertices, self.faces[faces]) for faces in members(shell)]
+        return sorted((Shape(each.vertices, each.faces) for each in meshes), key=lambda each: -abs(each.volume))
+
+    @property
+    def bodies(self) -> int:
+        return sum(shell.volume > 0 for shell in self.shells)
 
     @cached_property
     def volume(self) -> float:
@@ -35,6 +55,11 @@ class Shape(Surface):
         """How often the surface wraps each point: about 1 inside and 0 outside."""
         points = as_points(points)
         return self._winding_tree.winding_number((points - self._middle) / self.size) if len(points) else np.empty(0)
+
+    def winding_beside(self, points: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The winding just in front of points on the given faces, and just behind them."""
+        step = BESIDE * self.size * self.normals[faces]
+        return self.winding(points + step), self.winding(points - step)
 
     def contains(self, points: np.ndarray) -> np.ndarray:
         return self.winding(points) > 0.5

@@ -56,3 +56,27 @@ def compact(vertices: np.ndarray, faces: np.ndarray) -> Mesh:
     """Without the vertices that no face uses."""
     used, index = np.unique(faces, return_inverse=True)
     return Mesh(vertices[used], index.reshape(faces.shape))
+
+
+def open_half_edges(faces: np.ndarray) -> np.ndarray:
+    """Those that are alone on their edge."""
+    edge, uses = edge_index(faces)
+    return np.flatnonzero(uses[edge] == 1)
+
+
+def paired_half_edges(faces: np.ndarray) -> np.ndarray:
+    """(k, 2): the two half-edges of each edge that has exactly two."""
+    edge, uses = edge_index(faces)
+    order = np.argsort(edge, kind="stable")
+    return order[uses[edge[order]] == 2].reshape(-1, 2)
+
+
+def sheets(faces: np.ndarray) -> np.ndarray:
+    """A label for each face, shared across edges that have exactly two faces."""
+    return groups(len(faces), paired_half_edges(faces) // 3)
+
+
+def members(labels: np.ndarray) -> list[np.ndarray]:
+    """The indices that bear each label in use."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(labels) else []

@@ -1,0 +1,146 @@
+"""The `vfoam` command. Anything heavy is imported only once there is work to do."""
+
+import argparse
+import contextlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from vfoam import batch
+from vfoam.batch import Outcome
+from vfoam.job.errors import JobError
+
+EXIT_CODES = "exit code: 0 all done, 1 a fault in vfoam, 2 a job was refused, 130 stopped by Ctrl-C"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace", line_buffering=True)  # a console may lack a name's letters
+    options = _parser().parse_args(arguments)
+    if options.command == "init":
+        return _told(batch.attempt(str(options.mesh), partial(_init, options))).code
+    return _run_all(options)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="vfoam", description="Turns a solid shape into a light, stiff Voronoi foam.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    init = commands.add_parser("init", help="write a commented job file for a mesh")
+    init.add_argument("mesh", type=Path, help="an STL, OBJ, PLY, OFF or 3MF file")
+    init.add_argument("-o", "--out", type=Path, metavar="JOB", help="the job file (default: MESH.toml)")
+    init.add_argument("--scale", type=float, help="what turns the mesh's units into mm (default: a guess)")
+
+    run = commands.add_parser("run", help="make the part of each job, with a report beside it", epilog=EXIT_CODES)
+    run.add_argument("jobs", type=Path, nargs="+", metavar="JOB", help="a job file")
+    run.add_argument("-o", "--out", metavar="PART", help="a .stl or .3mf file, or a folder (default: JOB_foam.stl)")
+    run.add_argument("--format", choices=("stl", "3mf"), default="stl", help="for parts that -o does not name")
+    run.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change a setting: fill=20%%")
+    start = run.add_mutually_exclusive_group()
+    start.add_argument("--resume", action="store_true", help="go on from the design that is saved beside the part")
+    start.add_argument("--from", dest="start", type=Path, metavar="DESIGN", help="go on from this .design.npz file")
+    run.add_argument("-q", "--quiet", action="store_true", help="show no progress")
+    return parser
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            print(f"vfoam {version('vfoam')}")
+        except PackageNotFoundError:
+            print("vfoam, run from its source")
+        parser.exit()
+
+
+def _init(options: argparse.Namespace) -> str:
+    from vfoam.starter import write_starter
+
+    path = options.out or options.mesh.parent / f"{options.mesh.stem}.toml"
+    write_starter(options.mesh, path, options.scale)
+    print(f'Wrote {path}. Check its size, fixture and load, then: vfoam run "{path}"')
+    return str(path)
+
+
+def _run_all(options: argparse.Namespace) -> int:
+    jobs = options.jobs
+    outcomes: list[Outcome] = []
+    inputs = _inputs(jobs)
+    for job, part in zip(jobs, _part_paths(jobs, options.out, options.format), strict=True):
+        if batch.exit_code(outcomes) == batch.STOPPED:
+            outcomes.append(Outcome(str(job), batch.STOPPED, "Not started."))
+            continue
+        if len(jobs) > 1:
+            print(f"{job}:")
+        outcomes.append(_told(batch.attempt(str(job), partial(_run, job, part, inputs, options))))
+    if len(jobs) > 1:
+        print("", *batch.summary(outcomes), sep="\n")
+    return batch.exit_code(outcomes)
+
+
+def _told(outcome: Outcome) -> Outcome:
+    if outcome.code != batch.DONE:
+        print(f"vfoam: {outcome.name}: {outcome.message}", file=sys.stderr)
+    return outcome
+
+
+def _inputs(jobs: list[Path]) -> list[Path]:
+    """The job files and their shapes. No job may overwrite another's either."""
+    from vfoam.job.file import read_job
+
+    shapes = []
+    for job in jobs:
+        with contextlib.suppress(JobError):  # it is reported in its turn
+            shapes.append(read_job(job).shape)
+    return jobs + [shape for shape in shapes if isinstance(shape, Path)]
+
+
+def _part_paths(jobs: list[Path], out: str | None, suffix: str) -> list[Path]:
+    stems = batch.safe_names(job.stem for job in jobs)
+    if out is None:
+        return [job.parent / f"{stem}_foam.{suffix}" for job, stem in zip(jobs, stems, strict=True)]
+    if Path(out).suffix and not os.path.isdir(out) and not out.endswith(("/", os.sep)):
+        if len(jobs) == 1:
+            return [Path(out)]
+        if Path(out).suffix.lower() in batch.PART_SUFFIXES:
+            _parser().error(f"{len(jobs)} jobs cannot share the part {out}; give -o a folder")
+    return [Path(out) / f"{stem}.{suffix}" for stem in stems]
+
+
+def _run(path: Path, part: Path, inputs: list[Path], options: argparse.Namespace) -> str:
+    from vfoam.job.checks import check_job
+    from vfoam.job.file import read_job
+    from vfoam.job.overrides import overridden
+    from vfoam.store import load_design, save_result
+    from vfoam.terminal import Attendant
+
+    job = overridden(read_job(path), options.set)
+    check_job(job)
+    batch.check_output(part, inputs)
+    saved, start = batch.design_path(part), options.start
+    if options.resume and saved.exists():
+        start = saved
+    elif options.resume:
+        print(f"There is no {saved} to resume from, so this starts from the even foam.", file=sys.stderr)
+    design = load_design(start) if start else None
+
+    from vfoam import pipeline, report
+
+    attendant = Attendant(saved, options.quiet)
+    with attendant.attending():
+        result = pipeline.run(job, attendant, design)
+        save_result(result, part)
+    print(*report.summary(result.report), f"Wrote {part} and {batch.report_path(part).name}.", sep="\n")
+    if attendant.stopped:
+        raise KeyboardInterrupt(f"Stopped by Ctrl-C; {part} is the best design so far. --resume goes on from it.")
+    return f"{part}, {result.report['mass_g']:.1f} g"
+
+
+if __name__ == "__main__":
+    sys.exit(main())
