@@ -7,15 +7,15 @@ import numpy as np
 from scipy.spatial import Delaunay, cKDTree
 
 JITTER = 1e-6  # of the diagram's size: far above rounding, far below anything printed
-GHOSTS = np.array([[x, y, z] for x in (-3.0, 3.1) for y in (-3.2, 3.3) for z in (-3.4, 3.5)])
+GHOSTS = 4.0 * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])  # in sizes of the diagram
 MOST_SIDES = 128  # of one cell's piece of one triangle
 
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """Seeds (n + 8, 3) and their Delaunay tetrahedra (t, 4), each with the one `across` from every corner.
+    """Seeds (n + 4, 3) and their Delaunay tetrahedra (t, 4), each with the one `across` from every corner.
 
-    The seeds are shaken a little, so that no five lie on a sphere. The last eight lie far out and close every cell.
+    The seeds are shaken a little, so that no five lie on a sphere. The last four lie far out and close every cell.
     """
 
     seeds: np.ndarray

@@ -1,0 +1,82 @@
+"""How the finished part bears its loads, and a light push from every side."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from vfoam.foam.foam import Foam
+from vfoam.models.beam.buckling import HELD_ENDS, buckling_factors
+from vfoam.models.check.analysis import analyse
+from vfoam.models.model import Behaviour
+from vfoam.part.build import Part
+from vfoam.problem import Problem, Traction
+from vfoam.shape.patch import Patch
+from vfoam.study import Study
+
+PUSH = 5.0  # N: a firm touch
+FINGER = 7.0  # mm: the radius of a fingertip
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """The `behaviour` under the job's cases, the `handling` under the pushes, and which `method` found them.
+
+    `buckling` is how many times its loads the part bears before struts or walls buckle.
+    """
+
+    behaviour: Behaviour
+    handling: Behaviour
+    buckling: float
+    method: str
+    push: float = PUSH
+
+
+def assess(study: Study, part: Part) -> Assessment:
+    """By a solid analysis of the part itself or, where its struts are too many and too slender for that, by beams."""
+    problem, count = study.problem, len(study.problem.cases)
+    pushes = _pushes(problem, part)
+    cases = problem.cases + tuple(f"push {push.case}" for push in pushes)
+    found = analyse(replace(problem, loads=problem.loads + pushes, cases=cases), part)
+    both = found or study.beams.behaviour(part.foam, pushes)
+    behaviour, handling = _cases(both, slice(count)), _cases(both, slice(count, None))
+    if part.foam.axis is None:
+        buckling = buckling_factors(study.beams.frame(part.foam), study.beams.forces(part.foam)).min()
+    else:
+        buckling = _wall_buckling(part.foam, behaviour, problem.job.material.young, study.pattern.cell)
+    return Assessment(behaviour, handling, float(buckling), "solid check" if found else "beams")
+
+
+def on_vertices(behaviour: Behaviour, vertices: np.ndarray) -> dict[str, np.ndarray]:
+    """The worst case's stress and deflection at the part's vertices."""
+    near = cKDTree(behaviour.points).query(vertices, 4, workers=-1)[1]
+    stress, deflection = behaviour.stress.max(axis=0), np.linalg.norm(behaviour.displacement, axis=2).max(axis=0)
+    return {"stress": stress[near].mean(axis=1), "deflection": deflection[near].mean(axis=1)}
+
+
+def _pushes(problem: Problem, part: Part) -> tuple[Traction, ...]:
+    """A fingertip on the material nearest to the middle of each side of the part's box."""
+    triangles, bounds = part.vertices[part.faces], problem.shape.bounds
+    middles, finger, pushes = triangles.mean(axis=1), min(FINGER, problem.shape.size / 8), []
+    for case, side in enumerate(np.vstack([np.eye(3), -np.eye(3)]), start=len(problem.cases)):
+        aim = bounds.mean(axis=0) + side * np.ptp(bounds, axis=0) / 2
+        touched = middles[np.linalg.norm(middles - aim, axis=1).argmin()]
+        patch = Patch.of(triangles[np.linalg.norm(middles - touched, axis=1) < finger])
+        pushes.append(Traction(patch, np.tile(-side * PUSH / patch.area, (len(patch.areas), 1)), case))
+    return tuple(pushes)
+
+
+def _cases(behaviour: Behaviour, cases: slice) -> Behaviour:
+    per_case = {name: getattr(behaviour, name)[cases] for name in ("compliance", "displacement", "stress")}
+    return replace(behaviour, **per_case)
+
+
+def _wall_buckling(foam: Foam, behaviour: Behaviour, young: float, cell: float) -> float:
+    """Euler's stress for each wall as a strip, over the mean stress nearest to it, as if all of that were compression."""
+    if not len(foam.edges):
+        return np.inf
+    across = np.arange(3) != foam.axis
+    near = cKDTree(behaviour.points[:, across]).query(foam.points[foam.edges].mean(axis=1)[:, across], 32)[1]
+    length = HELD_ENDS * np.maximum(foam.lengths, cell / 2)
+    euler = np.pi**2 * young * (2 * foam.radii / length) ** 2 / 12
+    return float((euler / (behaviour.stress[:, near].mean(axis=2).max(axis=0) + 1e-12)).min())

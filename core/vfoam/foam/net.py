@@ -1,0 +1,86 @@
+"""The net: where Voronoi faces meet the surface, with the shape's outline, and ending at the pads."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from vfoam.foam.diagram import Diagram, trace
+from vfoam.foam.ground import Ground
+from vfoam.foam.skeleton import Skeleton
+from vfoam.shape.patch import Patch
+
+NEWTON_STEPS = 4  # exact after one for a straight border
+
+
+def net(cells: Diagram, ground: Ground) -> Skeleton:
+    """One edge for each triangle that a border between cells crosses, and the outline, cut where they meet.
+
+    A joint's third plane is its triangle. Joints with three seeds are where Voronoi edges pierce the surface.
+    """
+    lines = trace(cells, ground.triangles)
+    face, pair, stop = np.repeat(lines.face, 2), np.repeat(lines.pair, 2, axis=0), lines.stop.ravel()
+    pierces = stop >= 0
+    side = ground.sides[face, np.where(pierces, 0, -1 - stop)]
+    seeds = np.column_stack([pair, np.maximum(stop, -1)])
+    seeds[pierces] = np.sort(seeds[pierces], axis=1)
+    trio = np.unique(trio_keys(seeds, len(cells.seeds)), return_inverse=True)[1]
+    key = trio * (len(ground.edges) + len(ground.triangles)) + np.where(pierces, face, side)
+    _, first, edges = np.unique(key, return_index=True, return_inverse=True)
+
+    face, side = face[first], side[first]
+    along = np.diff(ground.vertices[ground.edges[side]], axis=1)[:, 0]
+    normals = np.stack([along * 0, np.cross(along, ground.normals[face]), ground.normals[face]], axis=1)
+    owners = np.column_stack([seeds[first], np.full(len(first), -1)])
+    sizers = np.column_stack([lines.pair, np.full(len(lines.pair), -1)])
+    points = lines.ends.reshape(-1, 3)[first]
+    points += 1e-6 * (ground.triangles[face].mean(axis=1) - points)  # so that rounding never picks the nearest face
+    lines_only = Skeleton(points, owners, normals, edges.reshape(-1, 2), sizers)
+    return _with_outline(lines_only, np.where(pierces[first], -1, side), ground, cells)
+
+
+def trio_keys(seeds: np.ndarray, count: int) -> np.ndarray:
+    """One number for each row of three seeds."""
+    return (seeds[:, 0].astype(np.int64) * (count + 1) + seeds[:, 1]) * (count + 1) + seeds[:, 2] + 1
+
+
+def _with_outline(skeleton: Skeleton, side: np.ndarray, ground: Ground, cells: Diagram) -> Skeleton:
+    """`side` is the ground's edge that each joint lies on, or -1."""
+    ridges = np.flatnonzero(ground.outline)
+    corners, ends = np.unique(ground.edges[ridges], return_inverse=True)
+    crossing = np.flatnonzero((side >= 0) & ground.outline[side])
+    joint = np.concatenate([len(skeleton.points) + ends.ravel(), crossing])
+    ridge = np.concatenate([np.repeat(ridges, 2), side[crossing]])
+    skeleton = skeleton.with_joints(ground.vertices[corners])
+    way = np.linalg.norm(skeleton.points[joint] - ground.vertices[ground.edges[ridge, 0]], axis=1)
+    order = np.lexsort((way, ridge))
+    joint, same = joint[order], np.diff(ridge[order]) == 0
+    edges = np.column_stack([joint[:-1], joint[1:]])[same]
+    return skeleton.with_edges(edges, nearest_seeds(cells, skeleton.points[edges]))
+
+
+def nearest_seeds(cells: Diagram, ends: np.ndarray) -> np.ndarray:
+    """As (m, 1), the seed in whose cell the middle of each segment (m, 2, 3) lies."""
+    return cKDTree(cells.seeds).query(ends.mean(axis=1))[1][:, None]
+
+
+def outside_pads(skeleton: Skeleton, pads: Patch, margin: float) -> Skeleton:
+    """The net without what lies within `margin` of the pads' patches, where it would add nothing."""
+    covered = (pads.closest(skeleton.points)[0] < margin)[skeleton.edges]
+    cut = covered[:, 0] != covered[:, 1]
+    free, buried = np.where(covered[cut, :1], skeleton.edges[cut, ::-1], skeleton.edges[cut]).T
+    start, step = skeleton.points[free], skeleton.points[buried] - skeleton.points[free]
+    share, away = np.zeros((len(free), 1)), step
+    for _ in range(NEWTON_STEPS):
+        distance, _, nearest = pads.closest(start + share * step)
+        away = (start + share * step - nearest) / np.maximum(distance, 1e-9 * margin)[:, None]
+        rate = np.maximum(-(away * step).sum(axis=1), 1e-3 * margin)
+        share = np.clip(share + ((distance - margin) / rate)[:, None], 0, 1)
+
+    sizers, border = skeleton.sizers[cut], start + share * step
+    surface = pads.normals[pads.closest(border)[1]]
+    owners = np.column_stack([sizers[:, :2], np.full((len(free), 2), -1)])
+    longer = skeleton.with_joints(border, owners, np.stack([away * 0, away, surface], axis=1))
+    kept = ~covered.any(axis=1)
+    shortened = np.column_stack([free, len(skeleton.points) + np.arange(len(free))])
+    return replace(longer, edges=skeleton.edges[kept], sizers=skeleton.sizers[kept]).with_edges(shortened, sizers)

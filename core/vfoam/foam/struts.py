@@ -1,0 +1,139 @@
+"""The strut pattern: Voronoi edges inside the shape, and the net on its surface."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from vfoam.foam.chains import straighten
+from vfoam.foam.clip import with_inner_struts
+from vfoam.foam.diagram import Diagram, diagram
+from vfoam.foam.foam import Design, Foam, Pullback, Slope
+from vfoam.foam.ground import ground_of, pieces
+from vfoam.foam.landmarks import bare_places, islands_of
+from vfoam.foam.links import LINKS, links
+from vfoam.foam.net import nearest_seeds, net, outside_pads
+from vfoam.foam.sink import joint_radii, sink, sunk_foam, wanted_depth
+from vfoam.foam.skeleton import Skeleton
+from vfoam.foam.voronoi import pull_to_seeds
+from vfoam.problem import Problem, joined
+
+PAD_MARGIN = 0.1  # of a pad's depth: the net ends this near its patch, well inside its rounded rim
+SHALLOW = 0.5  # of the depth that it wants: a strut nearer the surface than this gets a joint in its middle
+
+
+class Struts:
+    """A `Pattern`."""
+
+    axis: int | None = None
+
+    def __init__(self, problem: Problem) -> None:
+        settings = problem.job.foam
+        self.problem, self.shape = problem, problem.shape
+        self.cell = (self.shape.volume / settings.cells) ** (1 / 3)
+        self.least = settings.min_strut / 2
+        self.tolerance = max(0.75 * self.least, 0.03 * self.cell)  # how far the net may cut a curve short
+        self.ground = ground_of(self.shape, self.cell)
+        self.open = not settings.skin
+        self.pads = joined([pad.patch for pad in problem.pads]) if problem.pads and self.open else None
+        self.islands = None if self.pads is None else islands_of(self.pads, settings.pad)
+
+    def samples(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        return self.shape.sample_volume(count, rng)
+
+    def build(self, design: Design) -> tuple[Foam, Pullback]:
+        cells = diagram(design.seeds, self.shape.bounds)
+        skeleton = self._skeleton(cells)
+        count, sizers = len(design.seeds), np.maximum(skeleton.sizers, 0)
+        shares = (skeleton.sizers >= 0) / (skeleton.sizers >= 0).sum(axis=1, keepdims=True)
+        radii = (design.radii[sizers] * shares).sum(axis=1)
+        foam, unsink = sunk_foam(self.shape, Foam(skeleton.points, skeleton.edges, radii), self.least)
+
+        def pullback(slope: Slope) -> Slope:
+            slope = unsink(slope)
+            on_seeds = pull_to_seeds(cells.seeds, skeleton.owners, skeleton.normals, skeleton.points, slope.points)
+            return Slope(on_seeds[:count], np.bincount(sizers.ravel(), (shares * slope.radii[:, None]).ravel(), count))
+
+        return foam, pullback
+
+    def loosen(self, foam: Foam) -> Callable[[np.ndarray, np.ndarray], tuple[Foam, Pullback]]:
+        """Joints on a face slide over it, and those on the outline along it."""
+        depths = wanted_depth(joint_radii(foam.edges, foam.radii, len(foam.points))[0], self.least)
+        deeper = sink(self.shape, foam.points, 1.1 * depths)
+        lift = 0.9 * (depths * (self.shape.depth(foam.points) < 1.01 * depths))[:, None] * deeper.by_depth
+        free = np.where(lift.any(axis=1)[:, None, None], deeper.by_point, np.eye(3))
+
+        def build(points: np.ndarray, radii: np.ndarray) -> tuple[Foam, Pullback]:
+            moved = foam.points - lift + (free @ (points - foam.points)[..., None])[..., 0]
+            sunk, unsink = sunk_foam(self.shape, Foam(moved, foam.edges, radii), self.least)
+
+            def pullback(slope: Slope) -> Slope:
+                slope = unsink(slope)
+                return Slope((slope.points[:, None] @ free)[:, 0], slope.radii)
+
+            return sunk, pullback
+
+        return build
+
+    def complete(self, foam: Foam) -> Foam:
+        """With struts to the bare places, and bent round the hollows that they would cut through."""
+        if self.open:
+            places = self._below_surface(bare_places(self.problem, self.ground, foam, self.cell))
+            points = np.vstack([foam.points, places])
+            if len(places):
+                ways, edges = links(self.shape, self.ground, points, self._through_pads(foam), self.tolerance)
+                radii = np.append(foam.radii, np.full(len(edges), foam.radii.min()))
+                foam = Foam(np.vstack([points, self._below_surface(ways)]), np.vstack([foam.edges, edges]), radii)
+        return self._bent(self._bent(foam))
+
+    def _skeleton(self, cells: Diagram) -> Skeleton:
+        skeleton = net(cells, self.ground)
+        if not self.open:
+            skeleton = skeleton.only_edges(np.zeros(len(skeleton.edges), bool))
+        if self.pads is not None:
+            skeleton = outside_pads(skeleton, self.pads, PAD_MARGIN * self.problem.job.foam.pad)
+        skeleton = with_inner_struts(skeleton, cells, self.shape)
+        edges, source = straighten(skeleton.points, skeleton.edges, self.tolerance)
+        skeleton = replace(skeleton, edges=edges, sizers=skeleton.sizers[source]).trimmed()
+        return self._in_one_piece(skeleton, cells) if self.open else skeleton
+
+    def _in_one_piece(self, skeleton: Skeleton, cells: Diagram) -> Skeleton:
+        """A pad with too few joints on it has its anchor linked to the foam, like any other loose piece."""
+        bonds = self._through_pads(Foam(skeleton.points, skeleton.edges, np.zeros(len(skeleton.edges))))
+        if self.islands is not None:
+            held = np.bincount(self._on_pads(skeleton.points, 0)[1], minlength=len(self.islands.anchors))
+            skeleton = skeleton.with_joints(self.islands.anchors[held < LINKS])
+        if not pieces(bonds, len(skeleton.points)).any():
+            return skeleton
+        ways, edges = links(self.shape, self.ground, self._below_surface(skeleton.points), bonds, self.tolerance)
+        skeleton = skeleton.with_joints(ways)
+        return skeleton.with_edges(edges, nearest_seeds(cells, skeleton.points[edges])).trimmed()
+
+    def _on_pads(self, points: np.ndarray, radii: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
+        """The joints that are well inside a pad, and the island of each."""
+        if self.pads is None or self.islands is None:
+            return np.empty(0, int), np.empty(0, int)
+        joints = np.flatnonzero(self.pads.closest(points)[0] < self.problem.job.foam.pad / 2 + radii)
+        return joints, self.islands.island[self.islands.samples.query(points[joints])[1]]
+
+    def _through_pads(self, foam: Foam) -> np.ndarray:
+        """The foam's edges, and one more between joints that a pad holds together."""
+        joints, island = self._on_pads(foam.points, joint_radii(foam.edges, foam.radii, len(foam.points))[0])
+        _, first, same = np.unique(island, return_index=True, return_inverse=True)
+        return np.vstack([foam.edges, np.column_stack([joints, joints[first][same]])])
+
+    def _below_surface(self, points: np.ndarray) -> np.ndarray:
+        return sink(self.shape, points, np.full(len(points), self.least)).points
+
+    def _bent(self, foam: Foam) -> Foam:
+        """Splits each strut that comes too near the surface at its shallowest point, and sinks that."""
+        start, end = foam.points[foam.edges.T]
+        probes = start[:, None] + np.linspace(0, 1, 9)[:, None] * (end - start)[:, None]
+        depth = self.shape.depth(probes.reshape(-1, 3)).reshape(-1, 9)
+        wanted = wanted_depth(foam.radii, self.least)
+        split = np.flatnonzero(depth.min(axis=1) < SHALLOW * np.minimum(wanted, depth[:, [0, -1]].min(axis=1)))
+        middles = sink(self.shape, probes[split, depth[split, 1:-1].argmin(axis=1) + 1], wanted[split]).points
+        joints, edges = len(foam.points) + np.arange(len(split)), foam.edges.copy()
+        edges[split, 1] = joints
+        edges = np.vstack([edges, np.column_stack([joints, foam.edges[split, 1]])])
+        return Foam(np.vstack([foam.points, middles]), edges, np.append(foam.radii, foam.radii[split]))

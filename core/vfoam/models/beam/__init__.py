@@ -1,0 +1,1 @@
+"""Struts as beams, pads and skin as plates, tied together by stiff springs."""

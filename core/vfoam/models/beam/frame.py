@@ -1,0 +1,68 @@
+"""One foam on its plates, assembled and solved. The plates' nodes come first, then the joints."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from vfoam.foam.foam import Foam
+from vfoam.foam.sink import joint_radii
+from vfoam.job.settings import Material
+from vfoam.models.beam import rods, ties
+from vfoam.models.beam.algebra import stiffness_of
+from vfoam.models.beam.plate_mesh import PlateMesh
+from vfoam.models.cholesky import Solve, factorize
+
+TETHER = 1e-12  # of an unknown's own stiffness: holds a piece that touches nothing
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """`tied` lists the joints with `feet` on a plate, and `tied_radii` their radii. `solve` takes (6 nodes, k)."""
+
+    foam: Foam
+    ends: np.ndarray
+    rods: rods.Rods
+    springs: rods.Springs
+    tied: np.ndarray
+    tied_radii: np.ndarray
+    tie_nodes: np.ndarray
+    feet: ties.Feet
+    solve: Solve
+
+    def moved(self, forces: np.ndarray) -> np.ndarray:
+        """The unknowns (cases, nodes, 6) under forces of the same shape."""
+        return self.solve(forces.reshape(len(forces), -1).T).T.reshape(forces.shape)
+
+
+def frame_of(foam: Foam, mesh: PlateMesh, plate_stiffness: sp.bsr_matrix, material: Material) -> Frame:
+    joints, first = len(foam.points), len(mesh.vertices)
+    radii = joint_radii(foam.edges, foam.radii, joints)[0]
+    distance, face, _ = mesh.closest(foam.points)
+    tied = np.flatnonzero(distance < mesh.thickness[face] / 2 + radii)
+    feet = ties.feet_of(mesh, foam.points[tied])
+    buried = np.bincount(tied, ties.contact(feet, feet.over, radii[tied])[1], joints)
+    crowd = np.bincount(foam.edges.ravel(), np.repeat(foam.radii**2, 2), joints)
+    span = foam.points[foam.edges[:, 1]] - foam.points[foam.edges[:, 0]]
+    struts = rods.Rods(span, foam.radii, crowd[foam.edges], buried[foam.edges], mesh.normals[face][foam.edges])
+    springs = rods.springs_of(struts, material)
+
+    count, ends, tie_nodes = first + joints, first + foam.edges, np.column_stack([first + tied, feet.nodes])
+    stiffness = plate_stiffness.copy()
+    stiffness.resize(6 * count, 6 * count)
+    stiffness += stiffness_of(rods.strains(struts, springs), ends, count)
+    stiffness += stiffness_of(ties.strains(feet, radii[tied], material.young), tie_nodes, count)
+    free = np.repeat(np.concatenate([~mesh.fixed, crowd > 0]), 6)
+    return Frame(foam, ends, struts, springs, tied, radii[tied], tie_nodes, feet, _solver(stiffness, free))
+
+
+def _solver(stiffness: sp.bsr_matrix, free: np.ndarray) -> Solve:
+    matrix = stiffness.tocsr()[free][:, free]
+    solve_free = factorize(matrix + sp.diags(TETHER * matrix.diagonal()))
+
+    def solve(forces: np.ndarray) -> np.ndarray:
+        moved = np.zeros(forces.shape)
+        moved[free] = solve_free(forces[free])
+        return moved
+
+    return solve

@@ -1,0 +1,89 @@
+"""An even triangle mesh of the middle of the pads and the skin, however the shape itself is meshed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from vfoam.foam.diagram import diagram, trace
+from vfoam.foam.voronoi import scatter
+from vfoam.problem import Pad, Problem, joined
+from vfoam.shape.patch import Patch
+from vfoam.shape.surface import Surface, area_vectors
+
+MOST_NODES = 4000  # beyond this the plates, not the struts, set the time of a solve
+
+
+@dataclass(frozen=True, eq=False)
+class PlateMesh(Surface):
+    """Triangles with a `thickness` each. Vertices that are `fixed` lie under a fixture."""
+
+    thickness: np.ndarray
+    fixed: np.ndarray
+
+
+def plate_mesh(problem: Problem, spacing: float) -> PlateMesh:
+    """The Delaunay triangles, restricted to the surface, of points spread from borders and creases inward."""
+    shape, skin = problem.shape, problem.job.foam.skin
+    sheets = [*problem.pads, *([Pad(Patch.of(shape.triangles), skin)] if skin else [])]
+    surface = sheets[-1].patch if skin else joined([sheet.patch for sheet in sheets])
+    spacing = max(spacing, np.sqrt(surface.area / MOST_NODES))
+    rims, insides = zip(*(_candidates(sheet.patch, spacing) for sheet in sheets), strict=True)
+    points = _spread(np.vstack([*rims, *insides]))
+
+    lines = trace(diagram(points, shape.bounds), surface.triangles)
+    line, end = np.nonzero(lines.stop >= 0)
+    faces, first = np.unique(np.sort(np.column_stack([lines.pair[line], lines.stop[line, end]])), True, axis=0)
+    area, outward = area_vectors(points[faces]), surface.normals[lines.face[line[first]]]
+    area *= np.sign((area * outward).sum(axis=1))[:, None]
+    longest = np.linalg.norm(points[faces] - points[np.roll(faces, 1, axis=1)], axis=2).max(axis=1)
+    sound = np.linalg.norm(area, axis=1) > 0.02 * longest**2
+    used, faces = np.unique(faces[sound], return_inverse=True)
+    points, faces, area = points[used], faces.reshape(-1, 3), area[sound]
+
+    middles = points[faces].mean(axis=1)
+    gaps = np.array([sheet.patch.closest(middles)[0] for sheet in sheets])
+    under = gaps <= gaps.min(axis=0) + 0.05 * longest[sound]
+    thickness = (under * np.array([[sheet.depth] for sheet in sheets])).max(axis=0)
+    inward = -scatter(faces.ravel(), np.repeat(area * thickness[:, None] / 2, 3, axis=0), len(points))
+    inward /= np.bincount(faces.ravel(), np.repeat(np.linalg.norm(area, axis=1), 3))[:, None]
+    return PlateMesh(points + inward, faces, thickness, _fixed(problem, points, faces))
+
+
+def _candidates(patch: Patch, spacing: float) -> tuple[np.ndarray, np.ndarray]:
+    """Points on the patch's borders and creases, corners first, and points all over it; a fourth column is the room
+    that each one needs, which is less on a small or narrow patch."""
+    spacing = min(spacing, np.sqrt(patch.area) / 3)
+    starts, steps = patch.triangles.reshape(-1, 3), (np.roll(patch.triangles, -1, axis=1) - patch.triangles)
+    beyond = np.cross(steps, patch.normals[:, None]).reshape(-1, 3)
+    steps = steps.reshape(-1, 3)
+    lengths, probe = np.linalg.norm(steps, axis=1), 0.01 * spacing
+    rim = patch.closest(starts + steps / 2 + probe * beyond / (lengths[:, None] + 1e-300))[0] > probe / 2
+    starts, steps, lengths = starts[rim], steps[rim], lengths[rim]
+    spacing = np.clip(patch.area / (lengths.sum() + 1e-300), spacing / 2, spacing)
+    counts = np.ceil(4 * lengths / spacing).astype(int)
+    side = np.repeat(np.arange(len(counts)), counts)
+    share = (np.arange(len(side)) - (np.cumsum(counts) - counts)[side]) / counts[side]
+    on_rim = (starts[side] + share[:, None] * steps[side])[np.lexsort((-lengths[side], share > 0))]
+    inside = patch.sample(spacing / 3)[0]
+    return tuple(np.column_stack([each, np.full(len(each), 0.85 * spacing)]) for each in (on_rim, inside))  # type: ignore[return-value]
+
+
+def _spread(candidates: np.ndarray) -> np.ndarray:
+    """The candidates, in their order, that lie outside the room of those taken before."""
+    tree, free = cKDTree(candidates[:, :3]), np.ones(len(candidates), bool)
+    taken = []
+    for each in range(len(candidates)):
+        if free[each]:
+            taken.append(each)
+            near = np.array(tree.query_ball_point(tree.data[each], candidates[each, 3]))
+            free[near[np.linalg.norm(tree.data[near] - tree.data[each], axis=1) <= candidates[near, 3]]] = False
+    return candidates[taken, :3]
+
+
+def _fixed(problem: Problem, points: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    """The points on a fixture, and no fewer than the nearest one."""
+    assert problem.fixture is not None
+    gap = problem.fixture.closest(points)[0]
+    typical = np.median(np.linalg.norm(points[faces[:, 0]] - points[faces[:, 1]], axis=1))
+    return gap <= gap.min() + 0.02 * typical

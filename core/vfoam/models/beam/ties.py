@@ -1,0 +1,86 @@
+"""Springs between joints and the plates that they touch. They slide with the joint, and fade as it lifts off."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vfoam.models.beam.algebra import dot, skew
+from vfoam.models.beam.plate_mesh import PlateMesh
+from vfoam.models.beam.plates import slopes
+
+PULL = 8.0  # times E·r: a round punch on a layer about as thick as its radius
+TURN = 3.0  # times E·r³, likewise
+
+
+@dataclass(frozen=True, eq=False)
+class Feet:
+    """The nearest points `at` (n, 3) on a plate mesh to the points `over` them, on triangles with these `nodes`.
+
+    `weights` (n, 3) are barycentric, and `slide` (n, 3, 3) is how they change as the point above moves.
+    """
+
+    over: np.ndarray
+    at: np.ndarray
+    nodes: np.ndarray
+    corners: np.ndarray
+    weights: np.ndarray
+    slide: np.ndarray
+    normals: np.ndarray
+    thickness: np.ndarray
+
+
+def feet_of(mesh: PlateMesh, points: np.ndarray) -> Feet:
+    _, face, at = mesh.closest(points)
+    corners, gradient = mesh.triangles[face], slopes(mesh)[face]
+    weights = 1 + dot(gradient, at[:, None] - corners)
+    for corner in range(3):  # a foot on a side slides along it alone
+        side = corners[:, corner - 1] - corners[:, corner - 2]
+        along = side[:, :, None] * side[:, None] / dot(side, side)[:, None, None]
+        gradient = np.where(weights[:, corner, None, None] < 1e-9, gradient @ along, gradient)
+    gradient[(weights < 1e-9).sum(axis=1) > 1] = 0
+    return Feet(points, at, mesh.faces[face], corners, weights, gradient, mesh.normals[face], mesh.thickness[face])
+
+
+def _slid(feet: Feet, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    weights = feet.weights + dot(feet.slide, (points - feet.over)[:, None])
+    return weights, (weights[..., None] * feet.corners).sum(axis=1)
+
+
+def _arms(feet: Feet, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each corner's weight and lever. Half the lever along the plate gives the exact sag under even bending."""
+    weights, at = _slid(feet, points)
+    return weights, (at[:, None] - feet.corners) / 2 + (points - at)[:, None]
+
+
+def carry(feet: Feet) -> np.ndarray:
+    """(n, 3, 6, 6): how each corner's unknowns move and turn the point above."""
+    weights, arms = _arms(feet, feet.over)
+    blocks = np.tile(np.eye(6), (len(weights), 3, 1, 1))
+    blocks[..., :3, 3:] = -skew(arms)
+    return weights[..., None, None] * blocks
+
+
+def contact(feet: Feet, points: np.ndarray, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For joints of these radii: their grip on the plate, from 0 to 1, and how deep their struts are buried in it."""
+    offset, reach = points - _slid(feet, points)[1], feet.thickness / 2 + radii
+    overlap = 2 * (1 - np.sqrt(dot(offset, offset) + (0.01 * reach) ** 2) / reach)
+    overlap = np.where(overlap.real > 1, 1, np.where(overlap.real < 0, 0, overlap))
+    grip = overlap**2 * (3 - 2 * overlap)
+    return grip, grip * feet.thickness**3 / (feet.thickness + radii) ** 2
+
+
+def strains(feet: Feet, radii: np.ndarray, young: float) -> np.ndarray:
+    """(n, 4, 6, 6), for the joint and then the three corners, as in `rods.strains`."""
+    grip = young * contact(feet, feet.over, radii)[0]
+    root = np.sqrt(np.repeat(np.column_stack([PULL * grip * radii, TURN * grip * radii**3]), 3, axis=1))
+    return root[:, None, :, None] * np.concatenate([np.tile(np.eye(6), (len(radii), 1, 1, 1)), -carry(feet)], axis=1)
+
+
+def energy(feet: Feet, points: np.ndarray, radii: np.ndarray, young: float, moved: np.ndarray) -> np.ndarray:
+    """Each tie's energy (n,), summed over the cases, from the unknowns (cases, n, 4, 6)."""
+    weights, arms = _arms(feet, points)
+    joint, corners = moved[:, :, 0], moved[:, :, 1:]
+    gap = joint[..., :3] - (weights[..., None] * (corners[..., :3] + np.cross(corners[..., 3:], arms))).sum(axis=2)
+    turn = joint[..., 3:] - (weights[..., None] * corners[..., 3:]).sum(axis=2)
+    stored = PULL * radii * dot(gap, gap) + TURN * radii**3 * dot(turn, turn)
+    return young * contact(feet, points, radii)[0] * stored.sum(axis=0) / 2

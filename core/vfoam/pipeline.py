@@ -1,0 +1,61 @@
+"""From a job to a part and its report. The panel, the commands and the Python API all come through here."""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vfoam import report
+from vfoam.assess import assess, on_vertices
+from vfoam.foam.foam import Design, Foam
+from vfoam.job.job import Job
+from vfoam.part.build import Part, build_part
+from vfoam.part.printability import PrintCheck, check_print
+from vfoam.problem import prepare
+from vfoam.progress import Progress, Watcher
+from vfoam.study import Study, optimize, study_of
+from vfoam.warmup import compile_kernels
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`stress` (MPa) and `deflection` (mm) are per vertex of the part, in the worst case; None without loads."""
+
+    part: Part
+    report: dict
+    design: Design
+    print_check: PrintCheck
+    stress: np.ndarray | None = None
+    deflection: np.ndarray | None = None
+
+
+def run(job: Job, progress: Watcher | None = None, start: Design | None = None) -> Result:
+    """Optimizes the job's foam, from the even one or from an earlier design, and builds and assesses its part."""
+    began, watch = time.perf_counter(), progress or (lambda _: None)
+    compile_kernels(watch)
+    watch(Progress("Reading the shape", 0.0))
+    study = study_of(prepare(job))
+    problem = study.problem
+
+    design, history = optimize(study, start or study.even, watch)
+    foam = _finished(study, design)
+
+    watch(Progress("Building the part", 0.65, len(history[1:]), foam=foam, design=design))
+    part = build_part(problem, foam)
+    print_check = check_print(problem, part)
+
+    watch(Progress("Checking the part", 0.85, len(history[1:])))
+    assessment = assess(study, part) if problem.loads else None
+    figures = report.figures(study, design, part, print_check, assessment, history, time.perf_counter() - began)
+    result = Result(part, figures, design, print_check)
+    watch(Progress("Done", 1.0, len(history[1:]), figures["gain"]))
+    return replace(result, **on_vertices(assessment.behaviour, part.vertices)) if assessment else result
+
+
+def preview(job: Job) -> Foam:
+    """The even foam, which refuses what `run` would refuse at its start."""
+    return study_of(prepare(job)).even_foam
+
+
+def _finished(study: Study, design: Design) -> Foam:
+    return study.pattern.complete(design.foam or study.pattern.build(design)[0])

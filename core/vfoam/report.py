@@ -1,0 +1,139 @@
+"""The report: its figures as plain data, and as a few plain lines."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from vfoam.assess import Assessment
+    from vfoam.foam.foam import Design
+    from vfoam.models.model import Behaviour
+    from vfoam.part.build import Part
+    from vfoam.part.printability import PrintCheck
+    from vfoam.study import Study
+
+VERSION = 1
+NOTE = "These are linear-elastic predictions for a flawless print. Layers, creep and large bends are not modelled."
+HOT_SPOT = 1.5  # the peak stress is taken as at least this many times the 99th percentile, for notches at joints
+SAFEST = 1e6  # stands for a factor without limit, which JSON cannot hold
+LARGE_BEND = 0.05  # of the part's size: past this a linear prediction is no longer to be trusted
+NEEDS_LOADS = (
+    "analysis", "compliance_Nmm", "max_deflection_mm", "stress_MPa", "breaking_factor", "buckling_factor",
+    "safety_factor", "gain", "even_compliance_Nmm", "cases", "handling",
+)  # fmt: skip
+
+
+def figures(
+    study: "Study",
+    design: "Design",
+    part: "Part",
+    print_check: "PrintCheck",
+    assessment: "Assessment | None",
+    history: list[dict],
+    seconds: float,
+) -> dict:
+    problem, shape = study.problem, study.problem.shape
+    found = {
+        "version": VERSION,
+        "mass_g": part.volume * problem.job.material.density / 1000,
+        "volume_mm3": part.volume,
+        "fill": part.volume / shape.volume,
+        "size_mm": np.ptp(shape.bounds, axis=0).tolist(),
+        "cells": study.cells_in_use(design),
+        "struts": len(part.foam.edges),
+        "triangles": len(part.faces),
+        "model": study.model_name,
+        "iterations": len(history[1:]),
+        "seconds": seconds,
+    }
+    found |= _under_load(study, design, assessment) if assessment else dict.fromkeys(NEEDS_LOADS)
+    warnings = [*problem.warnings, *part.warnings, *print_check.warnings]
+    if assessment:
+        warnings += [*assessment.behaviour.warnings, *study.model_warnings(part.foam), *_cautions(found, shape.size)]
+    return found | {
+        "history": history,
+        "print_check": print_check.summary(),
+        "repairs": list(problem.repairs),
+        "warnings": warnings,
+        "note": NOTE,
+    }
+
+
+def _under_load(study: "Study", design: "Design", assessment: "Assessment") -> dict:
+    problem, behaviour, strength = study.problem, assessment.behaviour, study.problem.job.material.strength
+    compliance = float(behaviour.compliance.sum())
+    even = compliance if design is study.even else study.even_reference
+    stress, deflection = _stress(behaviour, 0.99), _deflection(behaviour)
+    breaking, buckling = _breaking(behaviour, strength), min(assessment.buckling, SAFEST)
+    forces = np.zeros(len(problem.cases))
+    for load in problem.loads:
+        forces[load.case] += np.linalg.norm(load.traction, axis=1) @ load.patch.areas
+    keys = ("force_N", "compliance_Nmm", "max_deflection_mm", "stress_MPa")
+    rows = np.column_stack([forces, behaviour.compliance, deflection, stress]).tolist()
+    return {
+        "analysis": assessment.method,
+        "compliance_Nmm": compliance,
+        "max_deflection_mm": float(deflection.max()),
+        "stress_MPa": float(stress.max()),
+        "breaking_factor": breaking,
+        "buckling_factor": buckling,
+        "safety_factor": min(breaking, buckling),
+        "gain": even / compliance,
+        "even_compliance_Nmm": even,
+        "cases": {name: dict(zip(keys, row, strict=True)) for name, row in zip(problem.cases, rows, strict=True)},
+        "handling": {
+            "force_N": assessment.push,
+            "max_deflection_mm": float(_deflection(assessment.handling).max()),
+            "safety_factor": _breaking(assessment.handling, strength),
+        },
+    }
+
+
+def _stress(behaviour: "Behaviour", share: float) -> np.ndarray:
+    """Per case, the stress that this share of the material stays below."""
+    found = []
+    for stress in behaviour.stress:
+        order = np.argsort(stress)
+        found.append(stress[order[np.searchsorted(behaviour.volumes[order].cumsum(), share * behaviour.volumes.sum())]])
+    return np.array(found)
+
+
+def _deflection(behaviour: "Behaviour") -> np.ndarray:
+    return np.linalg.norm(behaviour.displacement, axis=2).max(axis=1)
+
+
+def _breaking(behaviour: "Behaviour", strength: float) -> float:
+    peak = max(HOT_SPOT * _stress(behaviour, 0.99).max(), _stress(behaviour, 0.9995).max())
+    return float(strength / max(peak, strength / SAFEST))
+
+
+def _cautions(found: dict, size: float) -> list[str]:
+    cure = "Raise the fill, lower the load, or choose a stronger material."
+    cautions = {
+        f"The part may break under its load. {cure}": found["breaking_factor"] < 1,
+        "The foam may buckle under its load. Raise the fill or the thinnest strut.": found["buckling_factor"] < 1,
+        "A light push from the side may break the part. Raise the thinnest strut.": found["handling"]["safety_factor"]
+        < 1,
+        "The part bends so far that these figures are only rough.": found["max_deflection_mm"] > LARGE_BEND * size,
+    }
+    return [caution for caution, applies in cautions.items() if applies]
+
+
+def summary(report: dict) -> list[str]:
+    """The report in a few plain lines."""
+    lines = [f"Weighs {report['mass_g']:.1f} g, {100 * report['fill']:.1f}% of the solid shape."]
+    if report["compliance_Nmm"] is not None:
+        limit = "break" if report["breaking_factor"] <= report["buckling_factor"] else "buckle"
+        handling = report["handling"]
+        lines += [f"{report['gain']:.1f} times as stiff as an even foam of the same weight."] * (report["gain"] != 1)
+        lines += [
+            f"Bends {report['max_deflection_mm']:.3g} mm under its load (compliance {report['compliance_Nmm']:.3g} N·mm).",
+            f"Takes {report['safety_factor']:.1f} times its load before it may {limit}.",
+            f"A push of {handling['force_N']:g} N from any side bends it {handling['max_deflection_mm']:.2g} mm at most.",
+            report["note"],
+        ]
+    return (
+        lines
+        + [f"Repaired: {each}" for each in report["repairs"]]
+        + [f"Warning: {each}" for each in report["warnings"]]
+    )
