@@ -55,9 +55,11 @@ def fill_cell(corners: np.ndarray, divisions: int) -> CoarseCell:
     inverted = multi_indices(3, divisions + 1)[:, None] - np.eye(3)
     pieces = np.concatenate([upright, inverted[inverted.min(axis=(1, 2)) >= 0]]) / divisions
     surface = cKDTree(nodes).query(pieces @ facets[:, None])[1].reshape(-1, 3)
-    mesher = tetgen.TetGen(nodes, surface.astype(np.int32))
+    # TetGen is touchy about nearly flat facets. In this unit a lattice's nodes are whole numbers, at any scale.
+    unit = np.abs(corners).max() / (2 * divisions)
+    mesher = tetgen.TetGen(np.round(nodes / unit, 12), surface.astype(np.int32))
     nodes, elements, *_ = mesher.tetrahedralize(quality=False, nobisect=True, nomergefacet=True, smooth_maxiter=0)
-    return CoarseCell(corners, np.array(nodes), np.array(elements))
+    return CoarseCell(corners, unit * nodes, np.array(elements))
 
 
 def weld(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -14,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 from vfoam.models.cholesky import factorize
 from vfoam.models.solid.cell import weld
 from vfoam.models.solid.elasticity import SHIFT, Body, block_matrix, lower_slots
+from vfoam.models.solid.ordering import by_unknown, dissection
 from vfoam.models.solid.patches import s_patch
 
 NEGLIGIBLE = 1e-12  # a patch weight below this is a rounded zero
@@ -56,6 +57,8 @@ class CoarseSolver:
         columns = np.concatenate([np.tile(cell.controls, len(cell.controls)) for cell in self.cells])
         self._pairs, slots = lower_slots(rows, columns, len(self.controls))
         self._slots = np.split(slots, np.cumsum([len(cell.controls) ** 2 for cell in self.cells])[:-1])
+        order = dissection(body.mesh, [cell.controls for cell in self.cells], len(self.controls))
+        self._order = by_unknown(order, body.mesh.dimension)
         self._libraries = ThreadpoolController()
 
     def __call__(self, weights: np.ndarray) -> np.ndarray:
@@ -73,7 +76,7 @@ class CoarseSolver:
             unspent[cell.shared] = 0
         moves = forces
         if count:
-            solve = factorize(block_matrix(blocks[:-1], self._pairs, count))
+            solve = factorize(block_matrix(blocks[:-1], self._pairs, count), self._order)
             moves = solve(forces.reshape(-1, cases)).reshape(forces.shape)
 
         displacement = np.zeros(body.forces.shape)
@@ -111,12 +114,11 @@ def _superelements(body: Body, degree: int, averaged: bool) -> tuple[np.ndarray,
         kind: s_patch(kind.corners, kind.nodes, 1) if averaged else kind.boundary_patches(degree)
         for kind in {cell.kind for cell in mesh.cells}
     }
-    members = [np.unique(mesh.elements[cell.elements]) for cell in mesh.cells]
-    is_shared = np.bincount(np.concatenate(members)) > (0 if averaged else 1)
+    is_shared = np.bincount(np.concatenate(mesh.members)) > (0 if averaged else 1)
 
     local = np.full(len(mesh.nodes), -1, np.int32)
     parts, positions = [], []
-    for cell, nodes in zip(mesh.cells, members, strict=True):
+    for cell, nodes in zip(mesh.cells, mesh.members, strict=True):
         free = np.isin(cell.nodes, nodes[~body.held[nodes]])
         rows = free & is_shared[cell.nodes]
         inner, shared = cell.nodes[free & ~rows], cell.nodes[rows]

@@ -1,5 +1,6 @@
 """The shape as the mesh sees it, in space: how much of each node is pad or skin, and how much is open to the foam."""
 
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -7,6 +8,19 @@ import numpy as np
 from vfoam.foam.walls_sides import UPRIGHT
 from vfoam.models.solid.density import heaviside
 from vfoam.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Shares:
+    """Densities (n,) at the nodes; in 2D, times the height.
+
+    `whole` is the solid shape's and `plates` that of pads and skin. Foam adds `rate` times its own, up to `room`.
+    """
+
+    whole: np.ndarray
+    plates: np.ndarray
+    room: np.ndarray
+    rate: np.ndarray
 
 
 class Domain(Protocol):
@@ -20,8 +34,8 @@ class Domain(Protocol):
         """The signed distance of points (n, d) from the boundary, positive inside."""
         ...
 
-    def shares(self, points: np.ndarray, blur: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The density of the whole shape, of its pads and skin, and of the room for foam. In 2D these are heights."""
+    def shares(self, points: np.ndarray, blur: float) -> Shares:
+        """What is solid at the points, and what is open to the foam."""
         ...
 
     def flatten(self, vectors: np.ndarray) -> np.ndarray:
@@ -43,7 +57,7 @@ class Space:
     def depth(self, points: np.ndarray) -> np.ndarray:
         return self._problem.shape.depth(points)
 
-    def shares(self, points: np.ndarray, blur: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def shares(self, points: np.ndarray, blur: float) -> Shares:
         shape = self._problem.shape
         depth = shape.depth(points)
         near = depth < blur
@@ -66,13 +80,13 @@ def covered(problem: Problem, within: np.ndarray, depth: np.ndarray, blur: float
     return heaviside(problem.plate_field(within) + np.maximum(-depth, 0), blur)
 
 
-def split(
-    depth: np.ndarray, cover: np.ndarray, blur: float, tangent: np.ndarray | bool = True
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """`Domain.shares` from the depth and the `covered` density.
+def split(depth: np.ndarray, cover: np.ndarray, blur: float, tangent: np.ndarray | bool = True) -> Shares:
+    """The shares at points of this depth and `covered` density.
 
-    A layer is the difference of two blurred steps, which keeps its volume however thin it is. Where the foam is
-    `tangent` to the surface, as a net or a rim is, it has blurred its own outer side and is cut further out.
+    A layer is the difference of two blurred steps, which keeps its volume however thin it is. Where the foam runs
+    `tangent` to the surface, as a net or a rim does, it has blurred its own outer side and must not fade twice.
     """
-    inside = heaviside(depth, blur)
-    return inside, np.maximum(cover + inside - 1, 0), (1 - cover) * heaviside(depth + blur * tangent, blur)
+    whole = heaviside(depth, blur)
+    return Shares(
+        whole, np.maximum(cover + whole - 1, 0), (1 - cover) * whole, (1 - cover) * np.maximum(whole, tangent)
+    )

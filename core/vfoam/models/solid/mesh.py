@@ -45,15 +45,19 @@ class NestedMesh:
         rest = np.linalg.inv(self._spans()).swapaxes(1, 2)
         return np.ascontiguousarray(np.concatenate([-rest.sum(axis=1, keepdims=True), rest], axis=1))
 
+    @cached_property
+    def members(self) -> list[np.ndarray]:
+        """The nodes of each coarse cell's elements."""
+        return [np.unique(self.elements[cell.elements]) for cell in self.cells]
+
     def average(self, by_node: np.ndarray) -> np.ndarray:
         """For each element, the mean over its nodes."""
-        return sum(by_node[corner] for corner in self.elements.T) / (self.dimension + 1)
+        return by_node[self.elements.T].mean(axis=0)
 
     def spread(self, by_element: np.ndarray) -> np.ndarray:
         """The transpose of `average`."""
-        return sum(np.bincount(corner, by_element, len(self.nodes)) for corner in self.elements.T) / (
-            self.dimension + 1
-        )
+        corners = self.dimension + 1
+        return np.bincount(self.elements.ravel(), np.repeat(by_element / corners, corners), len(self.nodes))
 
     def locate(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The nodes (n, d + 1) of the element that holds each point, or comes nearest to it, and their weights."""

@@ -57,10 +57,10 @@ class SolidModel:
         held = held_nodes(problem, self.domain, mesh, self.edge)
         forces, loaded = nodal_forces(problem, self.domain, mesh, self.edge)
         self.body = Body(mesh, lame_constants(job.material.young, job.material.poisson, mesh.dimension), held, forces)
-        self._whole, plates, self._room = self.domain.shares(mesh.nodes, self.blur)
+        self._shares = shares = self.domain.shares(mesh.nodes, self.blur)
         # A pad that is smaller than an element may fall between the nodes, and its load must not meet emptiness.
-        self._plates = np.maximum(plates, (held | loaded) * self._whole * min(job.foam.pad / self.edge, 1) / 4)
-        self._d_volume = self._room * mesh.spread(mesh.sizes)
+        self._plates = np.maximum(shares.plates, (held | loaded) * shares.whole * min(job.foam.pad / self.edge, 1) / 4)
+        self._node_sizes = mesh.spread(mesh.sizes)
 
         direct = cells == "none" or (cells == "auto" and mesh.dimension == 2)
         self.solver: Solver = (
@@ -85,7 +85,7 @@ class SolidModel:
 
     def behaviour(self, foam: Foam) -> Behaviour:
         mesh, lift, state = self.mesh, self.domain.lift, self.state(foam)
-        whole = mesh.average(self._whole)
+        whole = mesh.average(self._shares.whole)
         kept = state.densities > FAINT * np.maximum(whole, np.median(whole))
         volumes = (state.densities * mesh.sizes)[kept]
         cases = state.displacement.transpose(2, 0, 1)
@@ -110,9 +110,11 @@ class SolidModel:
         )
 
     def _solve(self, foam_density: np.ndarray) -> State:
-        mesh, body = self.mesh, self.body
-        densities = mesh.average(self._plates + self._room * foam_density)
-        weights = densities + VOID * self._whole.max() * ((densities > 0) | self.solver.needs_void)
+        mesh, body, shares = self.mesh, self.body, self._shares
+        added = np.minimum(shares.rate * foam_density, shares.room)
+        d_added = shares.rate * (shares.rate * foam_density <= shares.room) * (shares.room > 0)
+        densities = mesh.average(self._plates + added)
+        weights = densities + VOID * shares.whole.max() * ((densities > 0) | self.solver.needs_void)
         displacement = self.solver(weights)
         energies = np.array([body.energy(case) for case in displacement.transpose(2, 0, 1)])
         # As work less strain energy, the compliance feels an error in the displacement only to second order.
@@ -121,7 +123,7 @@ class SolidModel:
             densities,
             displacement,
             compliance,
-            self.problem.plate_volume + float(self._d_volume @ foam_density),
-            -self._room * mesh.spread(energies.sum(axis=0) * (densities > 0)),
-            self._d_volume,
+            self.problem.plate_volume + float(self._node_sizes @ added),
+            -d_added * mesh.spread(energies.sum(axis=0) * (densities > 0)),
+            d_added * self._node_sizes,
         )

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from vfoam.foam.walls_outline import Outline, across, nearest_edge, shadow
-from vfoam.models.solid.domain import covered, split
+from vfoam.models.solid.domain import Shares, covered, split
 from vfoam.problem import Problem
 from vfoam.shape.shape import Shape
 
@@ -28,7 +28,7 @@ class Plane:
         distance = nearest_edge(points, self._outline.corners, self._outline.edges)[0]
         return np.where(self._outline.contains(points), distance, -distance)
 
-    def shares(self, points: np.ndarray, blur: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def shares(self, points: np.ndarray, blur: float) -> Shares:
         problem, up = self._problem, np.eye(3)[self._axis]
         depth, within = self.depth(points), points.copy()
         within[depth < 0] = nearest_edge(points[depth < 0], self._outline.corners, self._outline.edges)[2]
@@ -49,10 +49,10 @@ class Plane:
         counted = np.ones((LEVELS, len(points)))
         counted[:, solid < 1] = [problem.shape.contains(probe[solid < 1]) + 1e-9 for probe in probes]
         cover = np.average([covered(problem, probe, depth, blur) for probe in probes], axis=0, weights=counted)
-        inside, plates, room = split(depth, cover, blur)
-        height = solid * (high - low)
+        flat, height = split(depth, cover, blur), solid * (high - low)
         between = np.maximum(height - floor - lid, 0)
-        return height * inside, (height - between) * inside + between * plates, between * room
+        plates = (height - between) * flat.whole + between * flat.plates
+        return Shares(height * flat.whole, plates, between * flat.room, between * flat.rate)
 
     def flatten(self, vectors: np.ndarray) -> np.ndarray:
         return vectors[:, self._across]
