@@ -1,4 +1,4 @@
-"""Walls and their rim as a solid, and vents for the cells that pads seal."""
+"""Walls and their rim as a solid."""
 
 import numpy as np
 from manifold3d import CrossSection, Manifold
