@@ -1,0 +1,141 @@
+"""The process that does the add-on's jobs, so that Blender stays responsive and loads no heavy library.
+
+Each line of standard input is a request in JSON: a `kind` and a `folder` that holds job.toml and perhaps start.npz.
+The worker appends lines of JSON to the folder's `events`: steps of progress, then one with a `status`. A `foam` in
+either names a file of struts to draw. A file `stop` in the folder ends the optimization early. The kinds:
+
+    preview  the even foam
+    run      part.npz and kept.npz in the folder, and design.npz on the way
+    save     the part at the request's `out`, with its report and design beside it
+
+When standard input closes, as it does when Blender ends in any way, the process ends.
+"""
+
+import json
+import os
+import queue
+import signal
+import threading
+import time
+import traceback
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vfoam import store
+from vfoam.batch import design_path
+from vfoam.foam.foam import Foam
+from vfoam.job.errors import JobError
+from vfoam.job.file import read_job
+from vfoam.progress import Progress
+
+if TYPE_CHECKING:
+    from vfoam.pipeline import Result
+
+FRAME_SECONDS = 0.15  # Blender looks ten times a second; more frames would only queue
+SAVE_SECONDS = 2.0  # the most work that a killed run loses
+
+
+@dataclass
+class Reporter:
+    """Tells Blender how one task goes."""
+
+    folder: Path
+    design: Path
+    interrupted: bool = False
+    frames: int = 0
+    last: dict[str, float] = field(default_factory=dict)
+
+    def say(self, foam: Foam | None = None, **event: Any) -> None:
+        if foam is not None:
+            self.frames += 1
+            event["foam"] = f"foam{self.frames}.npz"
+            np.savez(self.folder / event["foam"], **_arrays(foam))
+        with open(self.folder / "events", "a", encoding="utf-8") as events:
+            events.write(json.dumps(event) + "\n")
+
+    def watch(self, step: Progress) -> bool:
+        foam = step.foam if step.foam is not None and self._due("frame", FRAME_SECONDS) else None
+        self.say(foam, stage=step.stage, fraction=step.fraction, gain=step.gain)
+        if step.design is not None and self._due("save", SAVE_SECONDS):
+            store.save_design(step.design, self.design)
+        return self.interrupted or (self.folder / "stop").exists()
+
+    def _due(self, what: str, seconds: float) -> bool:
+        due = time.monotonic() - self.last.get(what, -np.inf) > seconds
+        if due:
+            self.last[what] = time.monotonic()
+        return due
+
+
+def serve() -> None:
+    requests: queue.SimpleQueue[dict[str, str]] = queue.SimpleQueue()
+    # On Windows a library that looks at standard input as it loads would wait for the read, so read a copy.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=_listen, args=(pipe, requests), daemon=True).start()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    while True:
+        do(requests.get())
+
+
+def _listen(pipe: int, requests: queue.SimpleQueue[dict[str, str]]) -> None:
+    try:
+        with open(pipe, encoding="utf-8") as lines:
+            for line in lines:
+                requests.put(json.loads(line))
+    finally:
+        os._exit(0)
+
+
+def do(request: dict[str, str]) -> None:
+    """Do one request. However that goes, its last event has a status."""
+    folder = Path(request["folder"])
+    reporter = Reporter(folder, design_path(Path(request["out"])) if "out" in request else folder / "design.npz")
+    before = signal.signal(signal.SIGINT, lambda *_: setattr(reporter, "interrupted", True))
+    try:
+        reporter.say(**_work(request, reporter), status="done", interrupted=reporter.interrupted)
+    except JobError as error:
+        reporter.say(status="refused", message=str(error), cure=error.cure)
+    except MemoryError:
+        reporter.say(status="refused", message="The computer ran out of memory. Try larger cells.")
+    except Exception as error:
+        traceback.print_exc()
+        reporter.say(status="failed", message=f"A fault in vfoam, not in your set-up: {error!r:.200}.")
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def _work(request: dict[str, str], reporter: Reporter) -> dict[str, Any]:
+    from vfoam import pipeline
+
+    folder = reporter.folder
+    job = read_job(folder / "job.toml")
+    if request["kind"] == "preview":
+        return {"foam": pipeline.preview(job)}
+    start = store.load_design(folder / "start.npz") if (folder / "start.npz").exists() else None
+    result = pipeline.run(job, reporter.watch, start)
+    if request["kind"] == "save":
+        store.save_result(result, request["out"])
+    else:
+        _hand_over(result, folder)
+    return {"report": result.report}
+
+
+def _hand_over(result: "Result", folder: Path) -> None:
+    part: dict[str, Any] = {"vertices": result.part.vertices, "faces": result.part.faces}
+    if result.stress is not None and result.deflection is not None:
+        part |= {"stress": result.stress, "deflection": result.deflection}
+    store.save_design(result.design, folder / "design.npz")
+    check = result.print_check
+    kept = _arrays(result.part.foam) | {"design": np.frombuffer((folder / "design.npz").read_bytes(), np.uint8)}
+    kept |= {"overhangs": check.overhangs, "low_points": check.low_points, "trapped": check.trapped}
+    np.savez(folder / "part.npz", **part)
+    np.savez_compressed(folder / "kept.npz", **kept)
+
+
+def _arrays(foam: Foam) -> dict[str, Any]:
+    axis = {} if foam.axis is None else {"axis": np.array(foam.axis)}
+    return {"points": foam.points, "edges": foam.edges, "radii": foam.radii, **axis}

@@ -1,0 +1,152 @@
+"""The fields up front. They store nothing: each shows stored settings in an artist's terms, and sets them."""
+
+from collections.abc import Callable
+from typing import Any
+
+from bpy.props import BoolProperty, EnumProperty, FloatProperty
+
+from vfoam.job.presets import MATERIALS, PROCESSES
+from vfoam.job.settings import FoamSettings, PrintSettings, described
+
+from . import fields, guess, jobs, survey
+
+FOAM = described(FoamSettings)
+SKIN = 1.0  # mm: a skin's first thickness, which every process can print
+USUAL_MATERIAL = {"filament": "PLA", "resin": "Resin", "powder": "Nylon"}
+PRINTERS = {
+    "filament": "Melts a spool of plastic (FDM). Starts you on upright walls, which need no support",
+    "resin": "Cures liquid resin with light (SLA, MSLA). A skin gets drain holes",
+    "powder": "Fuses nylon powder (SLS, MJF), as print services do. A skin gets drain holes",
+}
+PATTERNS = {
+    "struts": "Struts in all directions: the lightest foam. A filament printer needs support for it",
+    "walls": "Upright walls, like a honeycomb: they print on any printer with no support",
+}
+SURFACES = {"Open Net": "The cells show at the surface", "Skin": "A closed skin hides the foam and keeps every detail"}
+
+
+def dial(kind: Callable, name: str, tip: str, get: Callable, put: Callable, **more: Any) -> Any:
+    return kind(name=name, description=tip, get=lambda self: get(self), set=lambda self, value: put(self, value),
+                options=set(), **more)  # fmt: skip
+
+
+def choice(name: str, tip: str, items: dict[str, str], get: Callable, put: Callable) -> Any:
+    keys = list(items)
+    listed = [(key, key[0].upper() + key[1:], about, number) for number, (key, about) in enumerate(items.items())]
+    return dial(
+        EnumProperty,
+        name,
+        tip,
+        lambda setup: keys.index(get(setup)),
+        lambda setup, n: put(setup, keys[n]),
+        items=listed,
+    )
+
+
+def foam(setup: Any) -> FoamSettings:
+    return guess.completed(fields.read(setup, "foam"), room(setup))
+
+
+def room(setup: Any) -> guess.Room:
+    return jobs.room(setup.id_data, survey.recent(setup.id_data), fields.read(setup, "foam"))
+
+
+def size(setup: Any) -> float:
+    return float(survey.recent(setup.id_data).size.max()) * jobs.millimetres(setup.id_data)
+
+
+def set_size(setup: Any, value: float) -> None:
+    if longest := survey.read(setup.id_data).size.max():
+        setup.unit = value / longest
+
+
+def set_printer(setup: Any, process: str) -> None:
+    if material(setup) == USUAL_MATERIAL[setup.print.process]:
+        set_material(setup, USUAL_MATERIAL[process])
+    setup.print.process = process
+    setup.print.drain = PROCESSES[process].drain
+    set_pattern(setup, "walls" if process == "filament" else "struts")
+
+
+def set_pattern(setup: Any, pattern: str) -> None:
+    process = PROCESSES[setup.print.process]
+    setup.foam.pattern = pattern
+    setup.foam.min_strut = process.min_wall if pattern == "walls" else process.min_strut
+
+
+def set_axis(setup: Any, axis: str) -> None:
+    setup.foam.axis = setup.print.up = axis
+
+
+def material(setup: Any) -> str:
+    """The preset's name; of two with the same values, the one that was picked."""
+    values = fields.read(setup, "material")
+    names = [name for name, each in MATERIALS.items() if each == values]
+    if not names or setup.material_name == "Custom":
+        return "Custom"
+    return setup.material_name if setup.material_name in names else names[0]
+
+
+def set_material(setup: Any, name: str) -> None:
+    setup.material_name = name
+    if name in MATERIALS:
+        fields.write(setup, "material", MATERIALS[name])
+
+
+def set_cell_size(setup: Any, value: float) -> None:
+    setup.foam.cells = max(guess.cell_count(room(setup), setup.foam.pattern, value), int(FOAM["cells"].low or 1))
+
+
+def set_surface(setup: Any, surface: str) -> None:
+    setup.foam.skin = (setup.foam.skin or SKIN) if surface == "Skin" else 0.0
+
+
+def guessed(key: str, what: str) -> Any:
+    return dial(
+        BoolProperty, "Automatic", f"Let vfoam choose {what} that suits the shape, its pads and the printer",
+        lambda setup: not getattr(setup.foam, key),
+        lambda setup, on: setattr(setup.foam, key, 0 if on else getattr(foam(setup), key)),
+    )  # fmt: skip
+
+
+DIALS = {
+    "size": dial(
+        FloatProperty, "Size (mm)", "The longest side of the printed part. The object itself stays as it is",
+        size, set_size, min=0.1, max=1e5, soft_min=10, soft_max=1000, precision=1, step=100,
+    ),
+    "printer": choice(
+        "Printer", described(PrintSettings)["process"].help, PRINTERS, lambda setup: setup.print.process, set_printer
+    ),
+    "material_preset": choice(
+        "Material", "What the part is printed in",
+        {name: f"Typical values for {name}" for name in MATERIALS} | {"Custom": "Type values from a data sheet"},
+        material, set_material,
+    ),
+    "pattern": choice("Pattern", FOAM["pattern"].help, PATTERNS, lambda setup: setup.foam.pattern, set_pattern),
+    "axis": choice(
+        FOAM["axis"].label, FOAM["axis"].help,
+        {axis: f"Walls stand along {axis.upper()}; print with that side up" for axis in FOAM["axis"].choices},
+        lambda setup: setup.foam.axis, set_axis,
+    ),
+    "fill": dial(
+        FloatProperty, FOAM["fill"].label, FOAM["fill"].help,
+        lambda setup: 100 * foam(setup).fill, lambda setup, value: setattr(setup.foam, "fill", value / 100),
+        min=100 * (FOAM["fill"].low or 0), max=100 * (FOAM["fill"].high or 1), subtype="PERCENTAGE", precision=0,
+    ),
+    "cell_size": dial(
+        FloatProperty, "Cell Size (mm)", "About how wide a cell is. Smaller cells look finer and take longer",
+        lambda setup: guess.cell_size(room(setup), setup.foam.pattern, foam(setup).cells), set_cell_size,
+        min=0.1, max=1e4, soft_min=1, precision=1, step=50,
+    ),
+    "auto_fill": guessed("fill", "a fill"),
+    "auto_cells": guessed("cells", "a cell size"),
+    "surface": choice(
+        "Surface", "What the outside of the part is", SURFACES,
+        lambda setup: "Skin" if setup.foam.skin else "Open Net", set_surface,
+    ),
+    "stiffest": dial(
+        FloatProperty, "Regular to Stiffest", "Left keeps the cells even and tidy; right lets them follow the load",
+        lambda setup: 1 - setup.foam.regularity, lambda setup, value: setattr(setup.foam, "regularity", 1 - value),
+        min=0, max=1, subtype="FACTOR", precision=2,
+    ),
+}  # fmt: skip

@@ -1,0 +1,50 @@
+"""Blender properties made from the core's settings, so that each is described once."""
+
+from dataclasses import asdict
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
+
+from vfoam.job.settings import Setting, described
+from vfoam.job.values import SECTIONS
+
+GUESSED = ("fill", "cells")  # stored as 0 until the user sets them
+
+
+def typed(value: Any) -> Any:
+    """The number that the user typed, from the single-precision one that Blender stores."""
+    return float(f"{value:.6g}") if isinstance(value, float) else value
+
+
+def field(key: str, default: Any, about: Setting) -> Any:
+    name = f"{about.label} ({about.unit})" if about.unit else about.label
+    common: dict[str, Any] = {"name": name, "description": about.help, "default": default, "options": set()}
+    if about.choices:
+        return EnumProperty(items=[(each, each.title(), "") for each in about.choices], **common)
+    if isinstance(default, bool):
+        return BoolProperty(**common)
+    common |= {"min": about.low, "max": about.high}
+    if key in GUESSED:
+        common |= {"min": 0, "default": 0}
+    if isinstance(default, int):
+        return IntProperty(**common)
+    return FloatProperty(precision=0 if default >= 100 else 2, step=10 if about.unit else 1, **common)
+
+
+def property_group(settings: type) -> type:
+    """A property group with one field for each setting, under the job file's key."""
+    defaults = asdict(settings())
+    fields = {key: field(key, defaults[key], about) for key, about in described(settings).items()}
+    return type(f"VFOAM_PG_{settings.__name__}", (bpy.types.PropertyGroup,), {"__annotations__": fields})
+
+
+def read(setup: Any, group: str) -> Any:
+    """One of the core's settings classes, as the set-up holds it."""
+    stored = getattr(setup, group)
+    return SECTIONS[group](**{key: typed(getattr(stored, key)) for key in described(SECTIONS[group])})
+
+
+def write(setup: Any, group: str, settings: Any) -> None:
+    for key, value in asdict(settings).items():
+        setattr(getattr(setup, group), key, value)

@@ -1,0 +1,189 @@
+"""What an object's mesh and vertex groups are, with modifiers, rotation, scale and mirroring applied."""
+
+import time
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils.bvhtree import BVHTree
+
+PAINTED_LEAST = 0.01  # a brush leaves weights below this around its stroke
+SPREAD_LEAST = 0.9  # subdivision spreads a plain group; weights over this stay on the faces that were selected
+QUICK = 0.05  # seconds; a slower survey waits until the user has paused
+PAUSE = 0.5  # seconds
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Triangles along the world's axes, in Blender units from the object's origin, and weights (n,) by group."""
+
+    vertices: np.ndarray
+    faces: np.ndarray
+    groups: dict[str, np.ndarray]
+
+    @cached_property
+    def size(self) -> np.ndarray:
+        return np.ptp(self.vertices, axis=0) if len(self.faces) else np.zeros(3)
+
+    @cached_property
+    def area_vectors(self) -> np.ndarray:
+        a, b, c = self.vertices[self.faces].transpose(1, 0, 2)
+        return np.cross(b - a, c - a) / 2
+
+    @cached_property
+    def area(self) -> float:
+        return float(np.linalg.norm(self.area_vectors, axis=1).sum())
+
+    @cached_property
+    def shadows(self) -> np.ndarray:
+        """About the area that the shape covers when seen along each axis."""
+        return np.abs(self.area_vectors).sum(axis=0) / 2
+
+    @cached_property
+    def volume(self) -> float:
+        """Exact for a sound mesh, and a rough figure for one with holes or flipped faces."""
+        if not len(self.faces):
+            return 0.0
+        arms = self.vertices[self.faces[:, 0]] - self.vertices.mean(axis=0)
+        return max(abs(float(np.vdot(arms, self.area_vectors))) / 3, 1e-3 * float(self.size.prod()))
+
+    @cached_property
+    def marked(self) -> dict[str, np.ndarray]:
+        """The indices of the faces that each group marks."""
+        return {name: np.flatnonzero((weights[self.faces] > 0).all(axis=1)) for name, weights in self.groups.items()}
+
+    @cached_property
+    def shape_digest(self) -> int:
+        return zlib.crc32(self.size.astype(np.float32).tobytes() + np.float32(self.volume).tobytes())
+
+    @cached_property
+    def digest(self) -> tuple[int, ...]:
+        return tuple(zlib.crc32(each.tobytes()) for each in (self.vertices, self.faces, *self.groups.values()))
+
+    @cached_property
+    def tree(self) -> Any:
+        return BVHTree.FromPolygons(self.vertices.tolist(), self.faces.tolist(), all_triangles=True)
+
+    def spans(self, points: np.ndarray, axis: int) -> np.ndarray:
+        """Where the shape begins and ends (n, 2) on the line along an axis through each point."""
+        along = np.eye(3)[axis]
+        reach = 2 * self.size[axis] * along
+        ends = [
+            [self.tree.ray_cast(point + side * reach, -side * along)[0] or self.tree.find_nearest(point)[0]
+             for side in (-1, 1)]
+            for point in points
+        ]  # fmt: skip
+        return np.array(ends)[:, :, axis]
+
+
+def array(collection: Any, key: str, dtype: type, width: int = 1) -> np.ndarray:
+    values: np.ndarray = np.empty(len(collection) * width, dtype)
+    collection.foreach_get(key, values)
+    return values.reshape(-1, width) if width > 1 else values
+
+
+def read(obj: Any, scale: float = 1.0) -> Survey:
+    """A fresh survey, with the groups that the object's regions name."""
+    evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    mesh = evaluated.to_mesh()
+    try:
+        vertices = array(mesh.vertices, "co", np.float32, 3).astype(float)
+        faces = array(mesh.loop_triangles, "vertices", np.int32, 3).astype(np.int64)
+        polygons = array(mesh.loop_triangles, "polygon_index", np.int32)
+        groups = _weights(obj, mesh)
+    finally:
+        evaluated.to_mesh_clear()
+    if obj.modifiers:
+        for name, drawn in _weights(obj, obj.data).items():
+            if drawn.any() and drawn[drawn > 0].min() == 1:
+                groups[name] = (groups[name] > SPREAD_LEAST).astype(float)
+    linear = np.array(evaluated.matrix_world)[:3, :3] * scale
+    if not np.allclose(linear, np.eye(3), rtol=0, atol=1e-6):
+        vertices = vertices @ linear.T
+    if np.linalg.det(linear) < 0:
+        faces = faces[:, ::-1]
+    return _without_strays(Survey(vertices, faces, groups), polygons)
+
+
+def _weights(obj: Any, mesh: Any) -> dict[str, np.ndarray]:
+    names = {region.group for region in obj.vfoam.regions}
+    found = {group.index: np.zeros(len(mesh.vertices)) for group in obj.vertex_groups if group.name in names}
+    for vertex in mesh.vertices if found else ():
+        for member in vertex.groups:
+            if member.group in found and member.weight >= PAINTED_LEAST:
+                found[member.group][vertex.index] = round(member.weight, 4)
+    return {obj.vertex_groups[index].name: weights for index, weights in found.items()}
+
+
+def _without_strays(survey: Survey, polygons: np.ndarray) -> Survey:
+    """A polygon that is only partly in a group may have a triangle that is all in it; a middle vertex unmarks that."""
+    vertices, faces = survey.vertices, survey.faces
+    strays = {}
+    for name, marked in survey.marked.items():
+        strays[name] = marked[np.isin(polygons[marked], np.delete(polygons, marked))]
+    split = np.unique(np.concatenate([np.zeros(0, int), *strays.values()]))
+    if not len(split):
+        return survey
+    corners, middles = faces[split], len(vertices) + np.arange(len(split))
+    fans = [np.column_stack([corners[:, k - 1], corners[:, k], middles]) for k in range(3)]
+    groups = {}
+    for name, weights in survey.groups.items():
+        kept = (weights[corners] > 0).all(axis=1) & ~np.isin(split, strays[name])
+        groups[name] = np.concatenate([weights, weights[corners].mean(axis=1) * kept])
+    vertices = np.concatenate([vertices, vertices[corners].mean(axis=1)])
+    return Survey(vertices, np.concatenate([np.delete(faces, split, axis=0), *fans]), groups)
+
+
+@dataclass
+class _Kept:
+    uid: int
+    key: tuple
+    survey: Survey
+    cost: float
+    changed: float | None = None
+
+
+_kept: list[_Kept] = []  # the last object's, or none
+
+
+def recent(obj: Any) -> Survey:
+    """The survey for drawing, read again only after a change."""
+    key = (tuple(map(tuple, obj.matrix_world.to_3x3())), {region.group for region in obj.vfoam.regions})
+    now = time.monotonic()
+    for kept in _kept:
+        fresh = kept.key == key and kept.changed is None
+        patient = kept.cost > QUICK and now - (kept.changed or 0) < PAUSE and not bpy.app.background
+        if kept.uid == obj.session_uid and (fresh or patient):
+            return kept.survey
+    survey = read(obj)
+    _kept[:] = [_Kept(obj.session_uid, key, survey, time.monotonic() - now)]
+    return survey
+
+
+@bpy.app.handlers.persistent
+def _note_changes(scene: Any, depsgraph: Any) -> None:
+    for kept in _kept:
+        if any(each.is_updated_geometry and each.id.original.session_uid == kept.uid for each in depsgraph.updates):
+            kept.changed = time.monotonic()
+
+
+@bpy.app.handlers.persistent
+def _forget(*_: Any) -> None:
+    _kept.clear()
+
+
+HANDLERS = {"depsgraph_update_post": _note_changes, "undo_post": _forget, "redo_post": _forget, "load_post": _forget}
+
+
+def register() -> None:
+    for event, handler in HANDLERS.items():
+        getattr(bpy.app.handlers, event).append(handler)
+
+
+def unregister() -> None:
+    for event, handler in HANDLERS.items():
+        getattr(bpy.app.handlers, event).remove(handler)
+    _forget()

@@ -1,0 +1,198 @@
+"""What the viewport shows besides objects: regions and arrows, the moving foam, the print check and legends."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import blf
+import bpy
+import gpu
+import numpy as np
+from gpu_extras.batch import batch_for_shader
+from mathutils import Matrix, Vector
+
+from .. import colors, jobs, live, parts, survey
+from . import figures
+from .figures import Figure
+from .text import figure
+
+REGION_COLORS = {
+    "FIXTURE": (0.15, 0.5, 1.0),
+    "LOAD": (1.0, 0.25, 0.15),
+    "SOLID": (0.3, 0.8, 0.35),
+    "DRAIN": (0.1, 0.9, 0.9),
+}
+FINDINGS = {
+    "overhangs": ("Overhang", (1.0, 0.6, 0.1)),
+    "low_points": ("Starts in mid-air", (1.0, 0.1, 0.2)),
+    "trapped": ("Trapped void", (0.75, 0.3, 1.0)),
+}
+THIN, THICK = np.array([1.0, 0.88, 0.62]), np.array([1.0, 0.47, 0.1])
+ARROW, DOT = 0.22, 0.012  # of the shape's longest side
+NEARER = 2e-3  # of the way to the eye: lifts a marked area off the surface that it lies on
+
+_handlers: list[Any] = []
+_batches: dict[str, tuple[Any, Any]] = {}
+
+
+def _draw(name: str, key: Any, make: Callable[[], Figure], matrix: Any) -> None:
+    """Draw a figure, which is made anew only when its key changes."""
+    shader = gpu.shader.from_builtin("SMOOTH_COLOR")
+    if name not in _batches or _batches[name][0] != key:
+        corners, tints = (np.ascontiguousarray(each, np.float32) for each in make())
+        batch = batch_for_shader(shader, "TRIS", {"pos": corners, "color": tints}) if len(corners) else None
+        _batches[name] = (key, batch)
+    if batch := _batches[name][1]:
+        with gpu.matrix.push_pop():
+            gpu.matrix.multiply_matrix(matrix)
+            batch.draw(shader)
+
+
+def _solid(in_front: bool = False) -> None:
+    gpu.state.blend_set("NONE")
+    gpu.state.depth_test_set("LESS_EQUAL")
+    gpu.state.depth_mask_set(True)
+    if in_front:
+        gpu.state.active_framebuffer_get().clear(depth=1.0)
+
+
+def _view() -> None:
+    context, state = bpy.context, live.state
+    if not context.space_data.overlay.show_overlays:
+        return
+    obj = context.object if context.object and context.object.visible_get() else None
+    work = state.run
+    if not work and obj and state.previewing == obj.session_uid and state.verdict:
+        work = state.verdict.work if state.verdict.fingerprint[0] == state.previewing else None
+    if jobs.is_shape(obj):
+        _areas(obj, context.region_data)
+    if work and work.task.foam and (shape := live.find(work.uid)) and shape.visible_get():
+        _solid(in_front=True)
+        _draw("foam", (work.task.folder, work.task.frames), lambda: _foam(work), work.origin.matrix(shape))
+    _solid()
+    if jobs.is_shape(obj):
+        surveyed = survey.recent(obj)
+        _draw("marks", jobs.fingerprint(obj, surveyed), lambda: _marks(obj, surveyed), _place(obj))
+    elif parts.is_part(obj) and obj.vfoam_result.highlight:
+        _draw("overhangs", obj.vfoam_result.report, lambda: _overhangs(obj), obj.matrix_world)
+        _solid(in_front=True)
+        _draw("findings", obj.vfoam_result.report, lambda: _findings(obj), obj.matrix_world)
+    gpu.state.depth_mask_set(False)
+    gpu.state.depth_test_set("NONE")
+
+
+def _place(obj: Any) -> Any:
+    return Matrix.Translation(obj.matrix_world.translation)
+
+
+def _regions(obj: Any, surveyed: survey.Survey) -> list[Any]:
+    return [each for each in obj.vfoam.regions if each.group in surveyed.groups and surveyed.groups[each.group].any()]
+
+
+def _areas(obj: Any, view: Any) -> None:
+    """Tinted areas, which show faintly through the shape too: a fixture is often underneath."""
+    if obj.mode == "WEIGHT_PAINT":
+        return
+    surveyed = survey.recent(obj)
+    key = jobs.fingerprint(obj, surveyed)
+    camera = view.view_matrix.inverted()
+    if view.is_perspective:
+        lift = Matrix.Translation(camera.translation * NEARER) @ Matrix.Scale(1 - NEARER, 4)
+    else:
+        lift = Matrix.Translation(camera.col[2].xyz * NEARER * view.view_distance)
+
+    def make(strength: float) -> Figure:
+        areas = [figures.area(surveyed, each.group, REGION_COLORS[each.kind]) for each in _regions(obj, surveyed)]
+        corners, tints = figures.joined(areas)
+        return corners, tints * (1, 1, 1, strength)
+
+    gpu.state.blend_set("ALPHA")
+    gpu.state.depth_mask_set(False)
+    for test, strength in (("GREATER", 0.4), ("LESS_EQUAL", 1.0)):
+        gpu.state.depth_test_set(test)
+        _draw(test, key, partial(make, strength), lift @ _place(obj))
+
+
+def _marks(obj: Any, surveyed: survey.Survey) -> Figure:
+    size, marks = surveyed.size.max(), []
+    for region in _regions(obj, surveyed):
+        color = REGION_COLORS[region.kind]
+        if region.kind == "DRAIN":
+            radius = max(obj.vfoam.print.drain / jobs.millimetres(obj) / 2, DOT * size)
+            marks.append(figures.dots(jobs.spots(surveyed, surveyed.groups[region.group]), radius, color))
+            continue
+        marks.append(figures.dots(figures.lone_vertices(surveyed, region.group), DOT * size, color))
+        if region.kind == "LOAD" and region.amount:
+            points, normals, shares = figures.places(
+                surveyed, region.group, ARROW * size * (0.5 + surveyed.size.min() / size)
+            )
+            along = np.sign(region.amount) * (-normals if region.unit == "KPA" else jobs.direction(region))
+            vectors = ARROW * size * (0.3 + 0.7 * shares[:, None]) * along
+            pulls = (vectors * normals).sum(axis=1, keepdims=True) > 1e-3 * size
+            marks.append(figures.arrows(points + 0.1 * DOT * size * normals + pulls * vectors, vectors, color))
+    return figures.joined(marks)
+
+
+def _foam(work: live.Work) -> Figure:
+    arrays = work.task.foam or {}
+    if "axis" in arrays:
+        unit = work.origin.unit
+        arrays = arrays | {"spans": unit * work.surveyed.spans(arrays["points"] / unit, int(arrays["axis"]))}
+    share = np.clip(arrays["radii"] / np.median(arrays["radii"]) - 0.7, 0, 1)[:, None]
+    return figures.foam(arrays, THIN + share * (THICK - THIN))
+
+
+def _overhangs(part: Any) -> Figure:
+    """A sleeve a little thicker than each strut that overhangs."""
+    arrays = parts.arrays(part)
+    radius = dict(zip(map(bytes, arrays["points"][arrays["edges"]]), arrays["radii"], strict=True))
+    ends = arrays["overhangs"]
+    radii = np.array([1.3 * radius.get(bytes(each), np.median(arrays["radii"])) for each in ends])
+    return figures.cones(ends, np.column_stack([radii, radii]), np.tile(FINDINGS["overhangs"][1], (len(ends), 1)), 8)
+
+
+def _findings(part: Any) -> Figure:
+    arrays, radius = parts.arrays(part), DOT * max(parts.report(part)["size_mm"])
+    return figures.joined([figures.dots(arrays[key], radius, FINDINGS[key][1]) for key in ("low_points", "trapped")])
+
+
+def _legend() -> None:
+    context, part = bpy.context, bpy.context.object
+    if not (parts.is_part(part) and part.visible_get() and context.space_data.overlay.show_overlays):
+        return
+    scale, result = context.preferences.system.ui_scale, part.vfoam_result
+    tools = next((region.width for region in context.area.regions if region.type == "TOOLS"), 0)
+    frame = Matrix.Translation((tools + 20 * scale, 30 * scale, 0)) @ Matrix.Scale(scale, 4)
+    labels = []
+    if result.color in colors.SCALES:
+        _, key, title, unit = colors.SCALES[result.color]
+        top = parts.report(part)[key] or 0
+        _draw("ramp", None, lambda: figures.bar(colors.ramp(np.linspace(0, 1, 17)), 16, 140), frame)
+        more = " or more" if result.color == "STRESS" else ""
+        labels += [
+            (0, 152, f"{title} ({unit})"),
+            (24, 130, figure(top) + more),
+            (24, 66, figure(top / 2)),
+            (24, 0, "0"),
+        ]
+    for row, (key, (name, color)) in enumerate(FINDINGS.items() if result.highlight else ()):
+        x, y = 130 * (result.color in colors.SCALES), 22 * row
+        swatch = partial(figures.bar, np.array([(*color, 1)] * 2), 12, 12)
+        _draw(f"swatch {key}", None, swatch, frame @ Matrix.Translation((x, y, 0)))
+        labels.append((x + 20, y + 1, f"{name}: {len(parts.arrays(part)[key])}"))
+    blf.size(0, 12 * scale)
+    blf.color(0, 0.95, 0.95, 0.95, 1)
+    for x, y, text in labels:
+        blf.position(0, *(frame @ Vector((x, y, 0))))
+        blf.draw(0, text)
+
+
+def register() -> None:
+    for draw, stage in ((_view, "POST_VIEW"), (_legend, "POST_PIXEL")):
+        _handlers.append(bpy.types.SpaceView3D.draw_handler_add(draw, (), "WINDOW", stage))
+
+
+def unregister() -> None:
+    while _handlers:
+        bpy.types.SpaceView3D.draw_handler_remove(_handlers.pop(), "WINDOW")
+    _batches.clear()

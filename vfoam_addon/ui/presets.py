@@ -1,0 +1,39 @@
+"""Blender's own presets, for a shape's settings."""
+
+from typing import Any
+
+import bpy
+from bl_operators.presets import AddPresetBase
+from bl_ui.utils import PresetPanel
+
+from vfoam.job.settings import described
+from vfoam.job.values import SECTIONS
+
+from .. import jobs
+
+
+class VFOAM_PT_presets(PresetPanel, bpy.types.Panel):
+    bl_label = "Foam Presets"
+    preset_subdir = "vfoam"
+    preset_operator = "script.execute_preset"
+    preset_add_operator = "vfoam.add_preset"
+
+
+class VFOAM_OT_add_preset(AddPresetBase, bpy.types.Operator):
+    """Save the printer, material and foam settings under a name, or remove such a preset"""
+
+    bl_idname = "vfoam.add_preset"
+    bl_label = "Add Foam Preset"
+    preset_menu = "VFOAM_PT_presets"
+    preset_subdir = "vfoam"
+    preset_defines = ["setup = bpy.context.object.vfoam"]
+    preset_values = ["setup.material_name"] + [
+        f"setup.{name}.{key}" for name, group in SECTIONS.items() for key in described(group)
+    ]
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return jobs.is_shape(context.object)
+
+
+CLASSES = (VFOAM_PT_presets, VFOAM_OT_add_preset)

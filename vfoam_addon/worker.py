@@ -1,0 +1,166 @@
+"""The handle on the worker process, and on one task in it. `vfoam.worker` describes what passes between them."""
+
+import contextlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+import vfoam
+from vfoam.job.errors import JobError
+from vfoam.job.job import Job
+
+# The worker runs isolated, so it is told where Blender has unpacked the wheels.
+START = "import sys; sys.path.insert(0, sys.argv[1]); from vfoam.worker import serve; serve()"
+POLL = 0.05  # seconds
+
+
+def user_folder(name: str) -> Path:
+    return Path(bpy.utils.extension_path_user(__package__, path=name, create=True))
+
+
+def wrong_python() -> str:
+    """Says so if this zip was built for another Python than Blender's."""
+    built_for = [wheel.name.split("-")[2] for wheel in Path(__file__).parent.glob("wheels/numba-*.whl")]
+    major, minor = sys.version_info[:2]
+    if built_for and f"cp{major}{minor}" not in built_for:
+        return f"This Blender needs the vfoam zip whose name ends in python{major}.{minor}. Install that one instead."
+    return ""
+
+
+class Worker:
+    """A process that does one task at a time, and ends when its standard input closes."""
+
+    def __init__(self) -> None:
+        if problem := wrong_python():
+            raise JobError(problem)
+        self.log = user_folder("logs") / f"{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:6]}.log"
+        with open(self.log, "wb") as log:
+            self.process = subprocess.Popen(
+                [
+                    sys.executable,
+                    "-I",
+                    "-X",
+                    "utf8",
+                    "-X",
+                    "faulthandler",
+                    "-c",
+                    START,
+                    Path(vfoam.__file__).parents[1],
+                ],
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                env=os.environ | {"NUMBA_CACHE_DIR": str(user_folder("compiled"))},
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        self.failed = False
+
+    @property
+    def alive(self) -> bool:
+        return self.process.poll() is None
+
+    def send(self, request: dict[str, Any]) -> None:
+        assert self.process.stdin
+        with contextlib.suppress(OSError):  # the task reports a worker that has died
+            self.process.stdin.write(json.dumps(request).encode() + b"\n")
+            self.process.stdin.flush()
+
+    def close(self) -> None:
+        """End the process now. Its log is kept only after a failure."""
+        self.process.kill()
+        self.process.communicate()
+        if not self.failed:
+            self.log.unlink(missing_ok=True)
+
+    def cause_of_death(self) -> str:
+        code = self.process.returncode
+        if code == -9:
+            return "The system ended the worker, most likely for lack of memory. Try larger cells."
+        lines = self.log.read_text("utf-8", "replace").strip().splitlines()
+        return f"The worker stopped with code {code}." + (f" {lines[-1]}" if lines and code == 1 else "")
+
+
+class Task:
+    """A job in a worker. `poll` updates `progress` and `foam`, and at last `outcome`."""
+
+    def __init__(self, worker: Worker, kind: str, job: Job, start: bytes | None = None, **request: str) -> None:
+        from vfoam.job.file import write_job
+
+        self.worker = worker
+        self.folder = Path(tempfile.mkdtemp(prefix="vfoam-", dir=bpy.app.tempdir or None))
+        self.progress: dict[str, Any] = {"stage": "Starting", "fraction": 0.0, "gain": None}
+        self.foam: dict[str, np.ndarray] | None = None
+        self.outcome: dict[str, Any] | None = None
+        self.frames = 0
+        self.stopping = False
+        self._read = 0
+        (self.folder / "events").touch()
+        write_job(job, self.folder / "job.toml")
+        if start:
+            (self.folder / "start.npz").write_bytes(start)
+        worker.send({"kind": kind, "folder": str(self.folder), **request})
+
+    def poll(self) -> bool:
+        """Whether there is news."""
+        alive = self.worker.alive  # asked first, so that its last words are read
+        with open(self.folder / "events", "rb") as file:
+            file.seek(self._read)
+            *lines, _ = file.read().split(b"\n")
+        for line in lines:
+            self._read += len(line) + 1
+            event = json.loads(line)
+            if "foam" in event:
+                with np.load(self.folder / event["foam"]) as found:
+                    self.foam, self.frames = dict(found), self.frames + 1
+                (self.folder / event["foam"]).unlink()
+            if "status" in event:
+                self.outcome = event
+            else:
+                self.progress = event
+        if not alive and not self.outcome:
+            self.outcome = {"status": "failed", "message": self.worker.cause_of_death()}
+        if self.outcome and self.outcome["status"] == "failed":
+            self.worker.failed = True
+            self.outcome["log"] = str(self.worker.log)
+        return bool(lines or self.outcome)
+
+    def wait(self) -> dict[str, Any]:
+        """Block until the end. Raises JobError if there is no result."""
+        while not self.outcome:
+            time.sleep(POLL)
+            self.poll()
+        if self.outcome["status"] != "done":
+            log = f" Its log is {self.outcome['log']}" if "log" in self.outcome else ""
+            raise JobError(self.outcome["message"] + log)
+        return self.outcome
+
+    def stop(self) -> None:
+        """Ask for the best design so far."""
+        self.stopping = True
+        (self.folder / "stop").touch()
+
+    def discard(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+
+@contextlib.contextmanager
+def blocking(kind: str, job: Job, start: bytes | None = None, **request: str) -> Iterator[Task]:
+    """A finished task, from a worker of its own."""
+    with contextlib.closing(Worker()) as worker:
+        task = Task(worker, kind, job, start, **request)
+        try:
+            task.wait()
+            yield task
+        finally:
+            task.discard()
