@@ -11,15 +11,17 @@ from vfoam.part.fill import fit, refusal
 from vfoam.part.pieces import loose_pieces, main_pieces, ties
 from vfoam.part.plates import plate_solid
 from vfoam.part.solids import Shells, shells_of, union
-from vfoam.part.struts import shape_tubes, tube_solid, tube_volume
+from vfoam.part.struts import shape_tubes, tube_solid
+from vfoam.part.volume import strut_volume
 from vfoam.part.walls import wall_solid
 from vfoam.problem import Problem
 
 FILL_TOLERANCE = 0.008  # a part that misses the fill by more is built again
-WORST_FILL = 0.015  # and this is the most that it may miss by in the end, when the radii are at their bounds
+WORST_FILL = 0.018  # and this is the most that it may miss by in the end, when the radii are at their bounds
 MOST_BUILDS = 4  # more than one are needed only where many voids are filled or drilled
 MOST_DRILLINGS = 3
 SLIVER = 0.002  # of the thinnest strut: smaller details that the booleans leave are merged
+LARGEST_SLIVER = 0.02  # mm, so that the shape's own surface stays as true as any printer
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,10 @@ def build_part(problem: Problem, foam: Foam) -> Part:
     rest = shape.volume - room.volume()
 
     def volume_of(foam: Foam) -> float:
-        return rest + _foam_volume(problem, foam, room)
+        """Struts are sampled; walls are cheap enough to build."""
+        return rest + (
+            strut_volume(problem, foam) if foam.axis is None else (wall_solid(problem, foam) ^ room).volume()
+        )
 
     parts: list[Part] = []
     for _ in range(MOST_BUILDS):
@@ -60,19 +65,9 @@ def build_part(problem: Problem, foam: Foam) -> Part:
 
 
 def _foam_solid(problem: Problem, foam: Foam) -> Manifold:
-    if not len(foam.edges):
-        return Manifold()
     if foam.axis is not None:
         return wall_solid(problem, foam)
-    return tube_solid(shape_tubes(foam, problem.job.foam.min_strut / 2))
-
-
-def _foam_volume(problem: Problem, foam: Foam, room: Manifold) -> float:
-    """What the foam adds to pads and skin. Walls are cheap to build; struts are sampled."""
-    if foam.axis is not None or not len(foam.edges):
-        return (_foam_solid(problem, foam) ^ room).volume()
-    tubes = shape_tubes(foam, problem.job.foam.min_strut / 2)
-    return tube_volume(tubes, lambda points: problem.shape.contains(points) & (problem.plate_field(points) < 0))
+    return tube_solid(shape_tubes(foam, problem.job.foam.min_strut / 2)) if len(foam.edges) else Manifold()
 
 
 def _assemble(problem: Problem, foam: Foam, plates: Manifold) -> Part:
@@ -85,7 +80,7 @@ def _assemble(problem: Problem, foam: Foam, plates: Manifold) -> Part:
     shells = _cut(problem, uncut, drains)
     for _ in range(MOST_DRILLINGS):
         loose = loose_pieces(shells, shape, crumb)
-        struts = ties(shells, shape, loose, job.foam.min_strut / 2) if len(loose) else []
+        struts = ties(shells, shape, loose, job.foam.min_strut / 2)
         holes = [] if stays_sealed else find_drains(problem, shells, np.flatnonzero(shells.volumes < -pocket))
         if not struts and not holes:
             break
@@ -104,9 +99,9 @@ def _assemble(problem: Problem, foam: Foam, plates: Manifold) -> Part:
 
 def _cut(problem: Problem, uncut: Manifold, drains: list[Drain]) -> Shells:
     solid = uncut ^ (problem.shape.solid - union([drain.solid for drain in drains]))
-    return shells_of(solid.simplify(SLIVER * problem.job.foam.min_strut))
+    return shells_of(solid.simplify(min(SLIVER * problem.job.foam.min_strut, LARGEST_SLIVER)))
 
 
 def _drain_warnings(problem: Problem, drains: list[Drain]) -> list[str]:
     pierced = sum(bool(pad_depths(problem, drain.mouth[None], drain.diameter)[0]) for drain in drains)
-    return [f"Holes that let the part empty go through a pad in {pierced} of {len(drains)} places."] * bool(pierced)
+    return [f"{pierced} of the {len(drains)} holes that let the part empty go through a pad."] if pierced else []

@@ -15,6 +15,7 @@ from vfoam.shape.shape import Shape
 PLACES = 1000  # tried in each void
 MOST_SAMPLES = 200_000  # of a void's surface, to tell how much room there is behind a place
 SIDES = 20
+LARGE = 3.0  # the width, in hole diameters, of a void that empties too slowly through one hole
 # What a place costs, in hole diameters of drilling:
 PAD_COST = 6.0  # a pad is pierced only to spare a much longer way round
 BLOCKED_COST = 3.0  # a strut or wall right behind the hole outweighs any height
@@ -30,8 +31,12 @@ class Drain:
     diameter: float
 
     @property
+    def length(self) -> float:
+        return float(np.linalg.norm(self.mouth - self.end))
+
+    @property
     def solid(self) -> Manifold:
-        outward = (self.mouth - self.end) / np.linalg.norm(self.mouth - self.end)
+        outward = (self.mouth - self.end) / self.length
         return rod(self.mouth + outward * self.diameter / 2, self.end, self.diameter / 2, SIDES)
 
 
@@ -59,20 +64,34 @@ def pad_depths(problem: Problem, mouths: np.ndarray, diameter: float) -> np.ndar
 
 
 def find_drains(problem: Problem, shells: Shells, voids: np.ndarray) -> list[Drain]:
-    """A hole low in each void; where drains are asked for and there is room, another high up to let air in."""
+    """Holes that open these voids. The deepest come first, as they open other voids on their way."""
     outer = outer_shells(problem.shape)[0]
-    return [drain for void in voids for drain in _drains_of(problem, outer, *shells.only([void]))]
+    surfaces = [Shape(*shells.only([void])) for void in voids]
+    offers = [(void, _drains_of(problem, outer, void)) for void in surfaces]
+    drains: list[Drain] = []
+    drilled = np.empty((0, 2, 3))
+    for void, holes in sorted(offers, key=lambda offer: -offer[1][0].length):
+        if not _is_pierced(void, drilled):
+            drains += holes
+            drilled = np.concatenate([drilled, np.array([(hole.mouth, hole.end) for hole in holes])])
+    return drains
 
 
-def _drains_of(problem: Problem, outer: Shape, vertices: np.ndarray, faces: np.ndarray) -> list[Drain]:
+def _is_pierced(void: Shape, segments: np.ndarray) -> bool:
+    near = ((segments.min(axis=1) < void.bounds[1]) & (segments.max(axis=1) > void.bounds[0])).all(axis=1)
+    mouths, spans = segments[near, 0], segments[near, 1] - segments[near, 0]
+    return bool((void.cast(mouths, spans) < np.linalg.norm(spans, axis=1)).any())
+
+
+def _drains_of(problem: Problem, outer: Shape, void: Shape) -> list[Drain]:
+    """A hole low in the void; where drains are asked for and the void is large, another high up to let air in."""
     diameter = problem.job.print.drain or problem.job.foam.min_strut
-    void, radius = Shape(vertices, faces), diameter / 2
+    radius = diameter / 2
     count = int(np.clip(void.area / (radius / 3) ** 2, PLACES, MOST_SAMPLES))
     samples, face = void.sample_surface(count, np.random.default_rng(0))
-    places = np.random.default_rng(0).permutation(count)[:PLACES]
-    inward = void.normals[face[places]]
-    room = KDTree(samples).query(samples[places] + radius * inward)[0]
-    ends = samples[places] + np.minimum(room, radius / 2)[:, None] * inward
+    places, inward = samples[:PLACES], void.normals[face[:PLACES]]
+    room = KDTree(samples).query(places + radius * inward)[0]
+    ends = places + np.minimum(room, radius / 2)[:, None] * inward
     lengths, _, mouths = outer.closest(ends)
     slant = 1 - np.einsum("nd,nd->n", ends - mouths, inward) / np.maximum(lengths, 1e-300)
     cost = lengths / diameter + PAD_COST * (pad_depths(problem, mouths, diameter) > 0)
@@ -82,6 +101,6 @@ def _drains_of(problem: Problem, outer: Shape, vertices: np.ndarray, faces: np.n
     low = np.argmin(cost + HEIGHT_COST * height)
     chosen = [low]
     apart = (np.linalg.norm(mouths - mouths[low], axis=1) > 3 * diameter) & (cost < cost[low] + 1)
-    if problem.job.print.drain and apart.any():
+    if problem.job.print.drain and -void.volume > (LARGE * diameter) ** 3 and apart.any():
         chosen.append(np.argmin(np.where(apart, cost - HEIGHT_COST * height, np.inf)))
     return [Drain(mouths[each], ends[each], diameter) for each in chosen]

@@ -30,7 +30,7 @@ def fit(foam: Foam, volume_of: Callable[[Foam], float], goal: float, settings: F
     best = scaled(foam, scale, settings)
     volume = volume_of(best)
     for _ in range(MOST_STEPS):
-        if abs(volume / goal - 1) < PRECISION:
+        if abs(volume / goal - 1) < PRECISION or not len(foam.radii):
             break
         step = np.clip((goal / volume) ** (1 / power), 0.5, 2) if volume else 2.0
         trial = scaled(foam, scale * step, settings)
@@ -51,14 +51,15 @@ def refusal(reached: float, settings: FoamSettings) -> JobError:
     """For a part whose fill comes no nearer to the job's than `reached`."""
     asked = f"A fill of {100 * settings.fill:.3g}%"
     if reached < settings.fill:
+        most = float(np.floor(995 * reached) / 1000)
         return JobError(
-            f"{asked} is more than this foam can hold. Lower the fill to {np.floor(995 * reached) / 1000:g}, "
-            "or use more cells or a greater max_strut."
+            f"{asked} is more than this foam can hold. Lower the fill to {most:g}, "
+            "or use more cells or a greater max_strut.",
+            {"fill": most},
         )
-    enough = np.ceil(1005 * reached) / 1000
-    possible = enough <= (described(FoamSettings)["fill"].high or 1)
-    return JobError(
-        f"{asked} is too little: pads, skin and the thinnest foam take {100 * reached:.3g}% of the shape. "
-        + (f"Raise the fill to {enough:g}, or use" if possible else "Make the shape larger, or use")
-        + " fewer cells or a smaller min_strut, pad or skin."
-    )
+    cause = f"{asked} is too little: pads, skin and the thinnest foam take {100 * reached:.3g}% of the shape."
+    others = "fewer cells or a smaller min_strut, pad or skin"
+    enough = float(np.ceil(1005 * reached) / 1000)
+    if enough > (described(FoamSettings)["fill"].high or 1):
+        return JobError(f"{cause} Make the shape larger, or use {others}.")
+    return JobError(f"{cause} Raise the fill to {enough:g}, or use {others}.", {"fill": enough})

@@ -4,25 +4,28 @@ import numpy as np
 from manifold3d import Manifold
 from scipy.spatial import KDTree
 
-from vfoam.part.solids import Shells, find_shells, rod
+from vfoam.part.solids import Shells, rod
 from vfoam.shape.shape import Shape
+from vfoam.shape.solids import joined
 
-TRIES = 200  # of a loose piece's vertices, as ends for its tie
+TRIES = 200  # of a loose piece's faces, as ends for its tie
+SHALLOW_COST = 10.0  # a tie that the shape's surface would shave counts as longer by this many times the loss
 
 
 def outer_shells(shape: Shape) -> tuple[Shape, np.ndarray]:
     """The shape without its cavities, and the body of each of its faces."""
-    shells = find_shells(shape.vertices, shape.faces)
-    outer = shells.volumes[shells.labels] > 0
-    return shape if outer.all() else Shape(shape.vertices, shape.faces[outer]), shells.labels[outer]
+    bodies = [shell for shell in shape.shells if shell.volume > 0]
+    if len(shape.shells) == 1:
+        return shape, np.zeros(len(shape.faces), int)
+    return joined(bodies), np.repeat(np.arange(len(bodies)), [len(body.faces) for body in bodies])
 
 
 def main_pieces(shells: Shells, shape: Shape) -> np.ndarray:
     """The largest piece in each body of the shape."""
     pieces = np.argsort(-shells.volumes, kind="stable")[: np.count_nonzero(shells.volumes > 0)]
     outer, bodies = outer_shells(shape)
-    first = np.unique(shells.labels, return_index=True)[1]
-    body = bodies[outer.closest(shells.vertices[shells.faces[first[pieces], 0]])[1]]
+    first = [shells.members[piece][0] for piece in pieces]
+    body = bodies[outer.closest(shells.vertices[shells.faces[first, 0]])[1]]
     return pieces[np.unique(body, return_index=True)[1]]
 
 
@@ -31,21 +34,20 @@ def loose_pieces(shells: Shells, shape: Shape, crumb: float) -> np.ndarray:
 
 
 def ties(shells: Shells, shape: Shape, loose: np.ndarray, radius: float) -> list[Manifold]:
-    """For each loose piece, a strut to a larger piece by the shortest way that stays in the shape, if there is one."""
+    """For each loose piece, a strut to a main one by the shortest way that stays in the shape, if there is one."""
+    if not len(loose):
+        return []
     anchors = _anchors(shells, radius)
-    labels = shells.labels
+    main = KDTree(anchors[np.isin(shells.labels, main_pieces(shells, shape))])
     found = []
     for piece in loose:
-        starts = anchors[labels == piece]
+        starts = anchors[shells.members[piece]]
         starts = starts[:: 1 + len(starts) // TRIES]
-        ends = anchors[(shells.volumes[labels] >= shells.volumes[piece]) & (labels != piece)]
-        if not len(ends):
-            continue
-        lengths, nearest = KDTree(ends, balanced_tree=False, compact_nodes=False).query(starts)
-        ends = ends[nearest]
+        lengths, nearest = main.query(starts)
+        ends = main.data[nearest]
         on_the_way = np.linspace(starts, ends, 9).reshape(-1, 3)
         clearance = np.minimum(shape.depth(on_the_way).reshape(9, -1).min(axis=0), radius)
-        cost = np.where((clearance > 0) & (lengths > 0), lengths + 10 * (radius - clearance), np.inf)
+        cost = np.where((clearance > 0) & (lengths > 0), lengths + SHALLOW_COST * (radius - clearance), np.inf)
         if np.isfinite(cost.min()):
             best = cost.argmin()
             past = radius * (ends[best] - starts[best]) / lengths[best]

@@ -33,11 +33,15 @@ def plate_solid(problem: Problem) -> Manifold:
 def _field(problem: Problem, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The problem's plate field inside the shape, and the depth in the shape.
 
-    Above a pad the field goes on rising instead of falling again, so a flat pad is one plane and needs no fine mesh.
+    Outside the shape a pad's field is that of the nearest point on the surface, and rises above the pad itself.
+    So a flat pad is one plane right up to the shape's edges, and needs no fine mesh.
     """
     depth = problem.shape.depth(points)
     field = (problem.job.foam.skin or -np.inf) - depth
+    if problem.pads:
+        points = points.copy()
+        points[depth < 0] = problem.shape.closest(points[depth < 0])[2]
     for pad in problem.pads:
         distance = pad.patch.closest(points)[0]
-        field = np.maximum(field, pad.depth - distance + 2 * np.maximum(-2 * depth - distance, 0))
+        field = np.maximum(field, pad.depth - distance + np.maximum(-depth - 2 * distance, 0))
     return field, depth

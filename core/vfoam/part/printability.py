@@ -4,8 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
 from vfoam.job.presets import PROCESSES
 from vfoam.part.build import Part
@@ -13,6 +11,7 @@ from vfoam.part.drains import up_vector
 from vfoam.part.solids import find_shells
 from vfoam.problem import Problem
 from vfoam.shape.surface import area_vectors
+from vfoam.shape.topology import groups, half_edges
 
 LAYER = 0.2  # mm; a common layer of filament, and about what resin bears without support
 STEEPEST = np.sin(np.radians(44.9))  # the usual 45° rule, which a face at just that angle passes
@@ -85,12 +84,11 @@ def _lowest(points: np.ndarray, up: np.ndarray) -> np.ndarray:
 def _low_points(part: Part, heights: np.ndarray, upward_areas: np.ndarray) -> np.ndarray:
     """The lowest vertex of each island: a stretch of surface within one layer that nothing below leads up to."""
     layers = np.floor(heights / LAYER + 0.01).astype(int)
-    start, end = part.faces.ravel(), part.faces[:, [1, 2, 0]].ravel()
-    level = layers[start] == layers[end]
-    links = coo_matrix((np.ones(level.sum(), bool), (start[level], end[level])), (len(heights),) * 2)
-    count, stretch = connected_components(links, directed=False)
-    held = np.bincount(stretch[start], layers[end] < layers[start], count) > 0
-    faces_down = np.bincount(stretch[start], np.repeat(upward_areas, 3), count) < 0  # else the floor of a hollow
+    edges = half_edges(part.faces)
+    start, end = edges.T
+    stretch = groups(len(heights), edges[layers[start] == layers[end]])
+    held = np.bincount(stretch[start], layers[end] < layers[start]) > 0
+    faces_down = np.bincount(stretch[part.faces.ravel()], np.repeat(upward_areas, 3)) < 0  # else a hollow's floor
     order = np.argsort(heights, kind="stable")
     lowest = order[np.unique(stretch[order], return_index=True)[1]]
     return lowest[~held & faces_down & (layers[lowest] > 0)]

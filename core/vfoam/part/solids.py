@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from manifold3d import CrossSection, Manifold, Mesh64, OpType
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
+
+from vfoam.shape.topology import compact, groups, half_edges, members
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,20 +19,25 @@ class Shells:
     labels: np.ndarray
     volumes: np.ndarray
 
+    @cached_property
+    def members(self) -> list[np.ndarray]:
+        """The indices of each shell's faces."""
+        return members(self.labels)
+
     def only(self, chosen: np.ndarray | Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
         """The vertices and faces of the shells with these indices."""
-        used, faces = np.unique(self.faces[np.isin(self.labels, chosen)], return_inverse=True)
-        return self.vertices[used], faces.reshape(-1, 3)
+        faces = np.concatenate([self.faces[:0], *(self.faces[self.members[shell]] for shell in chosen)])
+        mesh = compact(self.vertices, faces)
+        return mesh.vertices, mesh.faces
 
 
 def find_shells(vertices: np.ndarray, faces: np.ndarray) -> Shells:
-    links = (np.ones(2 * len(faces), bool), (faces[:, :2].ravel(), faces[:, 1:].ravel()))
-    count, labels = connected_components(coo_matrix(links, (len(vertices),) * 2), directed=False)
-    origins = np.zeros((count, 3))
+    labels = groups(len(vertices), half_edges(faces))
+    origins = np.zeros((labels.max(initial=0) + 1, 3))
     origins[labels] = vertices  # measured from a vertex of its own, even a speck has the right sign
     a, b, c = (vertices - origins[labels])[faces.T]
     labels = labels[faces[:, 0]]
-    return Shells(vertices, faces, labels, np.bincount(labels, np.einsum("nd,nd->n", a, np.cross(b, c)) / 6, count))
+    return Shells(vertices, faces, labels, np.bincount(labels, np.einsum("nd,nd->n", a, np.cross(b, c)) / 6))
 
 
 def shells_of(solid: Manifold) -> Shells:

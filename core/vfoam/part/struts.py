@@ -19,7 +19,10 @@ SHARPNESS = 16.0  # the paper's p, times the radius
 FADE = 0.7  # in radii past a crease; with it the flare at an even four-strut joint meets ln(4) / p at the joint
 MOST_FLARE = 0.15  # in radii; a longer flare would lie hidden in a thicker neighbour
 LEAST_WAIST = 0.02  # in radii; a shallower one is not worth a ring of triangles
-FEWEST_SIDES, MOST_SIDES = 10, 24  # ten sides make about 90 triangles a strut
+TRIANGLES = 100  # a strut, on average
+TRIANGLES_A_SIDE = (7.0, 9.5)  # measured on foams of stubby struts, and of struts over ten radii long
+MOST_SIDES = 24
+BLOCK = 2000  # struts joined at once
 SAMPLES = 30_000  # for the volume, which they give to about 0.3%
 GOLDEN = (np.sqrt(5) - 1) / 2
 
@@ -44,8 +47,7 @@ def shape_tubes(foam: Foam, least: float) -> Tubes:
     spans = foam.points[foam.edges[:, 1]] - foam.points[foam.edges[:, 0]]
     lengths = np.maximum(foam.lengths, 1e-3 * foam.radii)
     axes = np.where((foam.lengths < lengths)[:, None], (0.0, 0.0, 1.0), spans / lengths[:, None])
-    sides = FEWEST_SIDES * np.sqrt(foam.radii / np.quantile(foam.radii, 0.6))  # so that facets are equally shallow
-    sides = np.clip(2 * np.round(sides / 2), FEWEST_SIDES, MOST_SIDES).astype(int)
+    sides = _sides(foam)
     radii = np.maximum(foam.radii, least * np.sqrt(np.tan(np.pi / sides) * sides / np.pi))
     swell, flare, capped = _flares(foam.edges, radii, axes)
     room = np.minimum(lengths / flare.sum(axis=1), 1)[:, None]  # the flares of a short strut meet in one waist
@@ -54,6 +56,14 @@ def shape_tubes(foam: Foam, least: float) -> Tubes:
     rings = radii[:, None] + np.column_stack([swell[:, 0], waist, waist, swell[:, 1]])
     turns = 2 * np.pi * GOLDEN * np.arange(1, len(radii) + 1)  # no two facets in one plane, even in a regular foam
     return Tubes(foam.points[foam.edges[:, 0]], frames(axes, turns), sides, heights, rings, capped)
+
+
+def _sides(foam: Foam) -> np.ndarray:
+    """An even number for each strut, greater for the thickest: at least twelve if the triangles allow, else ten."""
+    each = TRIANGLES_A_SIDE[0] + np.ptp(TRIANGLES_A_SIDE) * np.mean(foam.lengths > 10 * foam.radii)
+    girth = np.cbrt(np.maximum(foam.radii / np.quantile(foam.radii, 0.75), 1))
+    fewest = 12 if 12 * girth.mean() * each < TRIANGLES else 10
+    return np.minimum(2 * np.round(fewest * girth / 2), MOST_SIDES).astype(int)
 
 
 def _flares(edges: np.ndarray, radii: np.ndarray, axes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -83,8 +93,24 @@ def _flares(edges: np.ndarray, radii: np.ndarray, axes: np.ndarray) -> tuple[np.
 
 
 def tube_solid(tubes: Tubes) -> Manifold:
-    rows = zip(tubes.heights, tubes.radii, tubes.capped, tubes.sides.tolist(), tubes.frames, tubes.starts, strict=True)
-    return union([lathe(_outline(*rings, sides), sides, frame, start) for *rings, sides, frame, start in rows])
+    return _block(tubes, np.arange(len(tubes.starts)))
+
+
+def _block(tubes: Tubes, chosen: np.ndarray) -> Manifold:
+    """The union of these struts. A large foam is joined half by half, so that few lie about loose at a time."""
+    if len(chosen) > BLOCK:
+        starts = tubes.starts[chosen]
+        halves = np.array_split(chosen[np.argsort(starts[:, np.ptp(starts, axis=0).argmax()], kind="stable")], 2)
+        return union([_block(tubes, half) for half in halves])
+    solid = union([_tube(tubes, each) for each in chosen])
+    solid.status()  # booleans wait until something is asked of their result
+    return solid
+
+
+def _tube(tubes: Tubes, index: int) -> Manifold:
+    sides = int(tubes.sides[index])
+    outline = _outline(tubes.heights[index], tubes.radii[index], tubes.capped[index], sides)
+    return lathe(outline, sides, tubes.frames[index], tubes.starts[index])
 
 
 def _outline(heights: np.ndarray, radii: np.ndarray, capped: np.ndarray, sides: int) -> np.ndarray:
@@ -96,7 +122,8 @@ def _outline(heights: np.ndarray, radii: np.ndarray, capped: np.ndarray, sides: 
             del rings[middle]
     steps = (sides + 3) // 4
     angles = np.arange(steps) * np.pi / 2 / steps
-    dome, tip = np.column_stack([np.sin(angles), np.cos(angles)]), np.array([(0, 0.2)])
+    dome = np.column_stack([np.sin(angles), np.cos(angles) / np.cos(angles[1] / 2) ** 2])  # a half ball's volume
+    tip = np.array([(0, 0.2)])  # hidden in the thickest strut; a flat end could lie in one plane with another
     start = (dome if capped[0] else tip) * (radii[0], -radii[0])
     end = (dome if capped[1] else tip)[::-1] * radii[3] + (0, heights[3])
     return np.vstack([start, rings, end]) * (np.sqrt(2 * np.pi / sides / np.sin(2 * np.pi / sides)), 1)
