@@ -69,7 +69,7 @@ def check_fill(problem: "Problem", thin: Patch) -> None:
         "walls too thin for foam": thin.area,
     }
     names = " and ".join(name for name, present in solid.items() if present) or "sides"
-    cause = f"A fill of {100 * foam.fill:.3g}% is too small: the {names} alone take {100 * min(share, 1):.3g}% of the shape."
+    cause = f"A fill of {100 * foam.fill:.3g}% is too small: the {names} alone take {min(share, 1):.1%} of the shape."
     enough = math.ceil(100 * (1.02 * share + MARGIN * (1 - share) * thinnest_share(problem.shape, foam))) / 100
     if enough > MOST_FILL:
         raise JobError(f"{cause} There is no room for foam: raise scale, or lower skin, pad and min_strut.")

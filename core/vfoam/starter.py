@@ -72,11 +72,12 @@ def write_starter(mesh_path: Path, path: Path, scale: float | None = None) -> No
     least = solid + MARGIN**2 * thinnest_share(shape, FoamSettings(cells=cells))
     foam = FoamSettings(cells=cells, fill=min(max(FoamSettings.fill, math.ceil(20 * least) / 20), MOST_FILL))
     size = " x ".join(f"{each:.4g}" for each in np.ptp(shape.bounds, axis=0))
+    makes = "a guess that makes" if scale is None and chosen != 1 else "makes"
     text = TEMPLATE.format(
         version=VERSION,
         shape=literal(path_from(path.parent, mesh_path)),
         scale=chosen,
-        scale_note=f"{'a guess that makes' if scale is None and chosen != 1 else 'makes'} it {size} mm; the boxes must change with it",
+        scale_note=f"{makes} it {size} mm; the boxes must change with it",
         materials=", ".join(MATERIALS),
         low=literal(shape.bounds[0].round(2)),
         high=literal(shape.bounds[1].round(2)),

@@ -29,10 +29,11 @@ def check_memory(triangles: int, cells: int) -> None:
     need = max(for_shape, BASE_BYTES + BYTES_PER_CELL * cells)
     if need <= have:
         return
-    cure = f"Lower cells to {int((have - BASE_BYTES) / BYTES_PER_CELL)} or fewer."
+    cause = f"This job needs about {need / 1e9:.1f} GB of memory and the machine has {have / 1e9:.1f}."
     if for_shape > have:
-        cure = f"Decimate the shape to {int((have - BASE_BYTES) / BYTES_PER_TRIANGLE):,} triangles or fewer."
-    raise JobError(f"This job needs about {need / 1e9:.1f} GB of memory and the machine has {have / 1e9:.1f}. {cure}")
+        raise JobError(f"{cause} Decimate the shape to {int((have - BASE_BYTES) / BYTES_PER_TRIANGLE):,} triangles.")
+    fewer = int((have - BASE_BYTES) / BYTES_PER_CELL)
+    raise JobError(f"{cause} Lower cells to {fewer} or fewer.", {"cells": fewer})
 
 
 def machine_memory() -> float:

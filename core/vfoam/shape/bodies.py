@@ -28,7 +28,10 @@ def held_bodies(shape: Shape, fixture: Patch | None) -> tuple[Shape, list[Shape]
 
 
 def named(bodies: list[Shape]) -> str:
-    names = [f"{body.volume:.3g} mm³ around {place(body.bounds.mean(axis=0))}" for body in bodies[:MOST_NAMED]]
+    names = [
+        f"{body.volume:,.{2 * (body.volume < 10)}f} mm³ around {place(body.bounds.mean(axis=0))}"
+        for body in bodies[:MOST_NAMED]
+    ]
     return "; ".join(names) + (f"; and {len(bodies) - MOST_NAMED} smaller" if len(bodies) > MOST_NAMED else "")
 
 

@@ -88,6 +88,7 @@ def _under_faces(shape: Shape, paint: Surface, weights: np.ndarray, slack: float
         middles, longest = triangles.mean(axis=1), edge_lengths(triangles).max(axis=1)
         distance, face, _ = paint.closest(middles)
         same = np.linalg.norm(paint.triangles[face].mean(axis=1) - middles, axis=1) < 1e-6 * longest
+        same &= edge_lengths(paint.triangles[face]).max(axis=1) > 0.99 * longest
         split = ~same & (distance < slack + 2 / 3 * longest) & (longest > across / PAINT_RIM_PIECES)
         split[split] = rim.closest(middles[split])[0] < 2 / 3 * longest[split] if len(rim.faces) else False
         facing = np.abs(np.einsum("nd,nd->n", Patch.of(triangles).normals, paint.normals[face])) > 0.5

@@ -19,7 +19,7 @@ WORDS = {
     "duplicate": "Removed {} duplicate face{s}.",
     "welded": "Welded {} vertex pair{s} across cracks.",
     "stitched": "Stitched {} T-junction{s} along cracks.",
-    "flipped": "Turned {} flipped face{s}.",
+    "flipped": "Turned flipped faces outward.",
     "stray": "Removed {} stray face{s} that enclosed nothing.",
     "holes": "Closed {} hole{s}.",
     "crossing": "Resolved the self-intersections of {} surface{s}.",
@@ -61,7 +61,7 @@ def repair(mesh: Mesh, tolerance: float) -> Repaired:
         notes.append(f"Rebuilt the surface, which was too broken to mend; details under {step:.2g} mm are lost.")
     elif len(whole.faces) > solids.DENSE and len(shape.faces) < len(whole.faces):
         notes.append(f"Simplified {len(whole.faces):,} triangles to {len(shape.faces):,}, within {moved:.3f} mm.")
-    done["flipped"] += done.pop("turned", 0)
+    done["flipped"] += done["turned"]
     done["cavities"] = len(shape.shells) - shape.bodies
     counted = [WORDS[key].format(f"{done[key]:,}", s="s" if done[key] > 1 else "") for key in WORDS if done[key] > 0]
     return Repaired(Shape(shape.vertices + shift, shape.faces), (*counted, *notes), drift + moved)
@@ -80,8 +80,8 @@ def _mended(mesh: Mesh, done: Counter[str]) -> tuple[Mesh, float]:
     mesh, done["degenerate"] = mending.drop_degenerate(mesh)
     if not len(mesh.faces):
         raise JobError(SHEET)
-    if (edge_index(mesh.faces)[1] != 2).any():
-        mesh, done["duplicate"] = mending.drop_duplicates(mesh)
+    mesh, done["duplicate"] = mending.drop_duplicates(mesh)
+    if (edge_index(mesh.faces)[1] == 1).any():
         for key, step in (("welded", mending.weld_cracks), ("stitched", mending.stitch_cracks)):
             for width in CRACK_WIDTHS:
                 mesh, count = step(mesh, width * size)

@@ -75,8 +75,8 @@ def area_vectors(triangles: np.ndarray) -> np.ndarray:
 
 
 def edge_lengths(triangles: np.ndarray) -> np.ndarray:
-    """(k, 3): from each corner to the next. Columns past the third coordinate are ignored."""
-    return np.linalg.norm(triangles[:, [1, 2, 0], :3] - triangles[:, :, :3], axis=2)
+    """(k, 3): from each corner to the next."""
+    return np.linalg.norm(triangles[:, [1, 2, 0]] - triangles, axis=2)
 
 
 def rolled(corners: np.ndarray, first: np.ndarray) -> np.ndarray:
@@ -85,7 +85,7 @@ def rolled(corners: np.ndarray, first: np.ndarray) -> np.ndarray:
 
 
 def bisect(triangles: np.ndarray) -> np.ndarray:
-    """Halve each triangle across its longest edge; all first halves come first. Further columns are interpolated."""
+    """Halve each triangle across its longest edge; all first halves come first."""
     lengths = edge_lengths(triangles)
     longest = (lengths >= (1 - 1e-6) * lengths.max(axis=1, keepdims=True)).argmax(axis=1)  # rounding breaks no tie
     a, b, c = rolled(triangles, longest).transpose(1, 0, 2)
@@ -98,11 +98,30 @@ def refine(triangles: np.ndarray, length: float) -> tuple[np.ndarray, np.ndarray
     source = np.arange(len(triangles))
     pieces, sources = [triangles[:0]], [source[:0]]
     while len(triangles):
-        short = edge_lengths(triangles).max(axis=1) <= length * (1 + 1e-6)
-        pieces.append(triangles[short])
-        sources.append(source[short])
-        triangles, source = bisect(triangles[~short]), np.tile(source[~short], 2)
+        longest = edge_lengths(triangles).max(axis=1)
+        short = longest <= length * (1 + 1e-6)
+        sliver = (longest > 3.01 * length) & (
+            np.linalg.norm(area_vectors(triangles), axis=1) < 0.249 * length * longest
+        )
+        strips, owner = _strips(triangles[sliver], 0.7 * length)
+        pieces += [triangles[short], strips]
+        sources += [source[short], source[sliver][owner]]
+        triangles, source = bisect(triangles[~short & ~sliver]), np.tile(source[~short & ~sliver], 2)
     return np.concatenate(pieces), np.concatenate(sources)
+
+
+def _strips(slivers: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+    """Slivers cut crosswise, and whose each piece is. Halving would cut them lengthwise too, into far more."""
+    a, b, c = rolled(slivers, edge_lengths(slivers).argmax(axis=1)).transpose(1, 0, 2)
+    foot = a + (b - a) * (np.sum((c - a) * (b - a), axis=1) / np.sum((b - a) ** 2, axis=1))[:, None]
+    needles = np.concatenate([np.stack([a, foot, c], axis=1), np.stack([b, c, foot], axis=1)])
+    counts = np.ceil(edge_lengths(needles).max(axis=1) / step).astype(int)
+    needle = np.repeat(np.arange(len(needles)), counts)
+    index = np.arange(len(needle)) - np.repeat(np.cumsum(counts) - counts, counts)
+    tip, sides = needles[needle, :1], needles[needle, 1:] - needles[needle, :1]
+    near, far = (tip + sides * ((index + n) / counts[needle])[:, None, None] for n in (0, 1))
+    outer, inner = np.concatenate([near[:, :1], far], axis=1), np.stack([near[:, 0], far[:, 1], near[:, 1]], axis=1)
+    return np.concatenate([outer, inner[index > 0]]), np.concatenate([needle, needle[index > 0]]) % max(len(a), 1)
 
 
 def clip(triangles: np.ndarray, values: np.ndarray) -> np.ndarray:
