@@ -23,6 +23,7 @@ CUTS = {  # the edges on which the triangles' corners lie, when the first one, t
     3: [[(0, 3), (1, 3), (2, 3)]],
 }
 REACH = 0.5  # in cube widths, no point of a tetrahedron is farther than this from a corner or the middle of an edge
+SAG = 0.75  # how far faces lie from a curved surface, in mean bends of the edges; measured on balls
 MOST_TETRAHEDRA = 4_000_000  # about 0.6 GB; past it the surface stays coarser than asked
 SHIFT = np.array([0.3183, 0.4142, 0.2718])  # keeps nodes off planes at round distances from the bounds
 
@@ -89,15 +90,20 @@ def contour(
         split = nodes.is_corner[tetrahedra[:, 4:]].any(axis=1)
         fresh, fresh_levels = _bisect(nodes, tetrahedra[split], levels[split])
         tetrahedra, levels = tetrahedra[~split], levels[~split]
-    return _march(nodes, tetrahedra[:, :4])
+    return _march(nodes, tetrahedra[:, :4], _lifts(nodes, tetrahedra, tolerance))
 
 
 def _rough(nodes: _Nodes, tetrahedra: np.ndarray, widths: np.ndarray, coarsest: float, tolerance: float) -> np.ndarray:
     """Which tetrahedra may hold surface that matters, and are too large for it."""
     values = nodes.values[tetrahedra]
-    bend = np.abs(values[:, 4:] - values[:, EDGES].mean(axis=2)).max(axis=1)
+    bend = np.abs(_bends(values)).max(axis=1)
     near = (np.abs(values).min(axis=1) < REACH * widths) & (nodes.depths[tetrahedra].max(axis=1) > -REACH * widths)
     return near & ((bend > tolerance) | (widths > coarsest))
+
+
+def _bends(values: np.ndarray) -> np.ndarray:
+    """How far the field at the middle of each edge lies above the mean of its ends, (n, 6)."""
+    return values[:, 4:] - values[:, EDGES].mean(axis=2)
 
 
 def _bisect(nodes: _Nodes, tetrahedra: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -106,8 +112,17 @@ def _bisect(nodes: _Nodes, tetrahedra: np.ndarray, levels: np.ndarray) -> tuple[
     return nodes.with_middles(corners[rows[:, None, None], CHILDREN[edge]].reshape(-1, 4)), np.repeat(levels + 1, 2)
 
 
-def _march(nodes: _Nodes, corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    inside = nodes.values > 0
+def _lifts(nodes: _Nodes, tetrahedra: np.ndarray, tolerance: float) -> np.ndarray:
+    """What to add to the field at each node, so that flat faces straddle a curved surface and keep its volume."""
+    cut = (nodes.values[tetrahedra[:, :4]] > 0).sum(axis=1) % 4 > 0
+    tetrahedra = tetrahedra[cut & (nodes.depths[tetrahedra].max(axis=1) > 0)]
+    bends = np.clip(_bends(nodes.values[tetrahedra]), -tolerance, tolerance).mean(axis=1)
+    corners, count = tetrahedra[:, :4].ravel(), len(nodes.values)
+    return SAG * np.bincount(corners, np.repeat(bends, 4), count) / np.maximum(np.bincount(corners, None, count), 1)
+
+
+def _march(nodes: _Nodes, corners: np.ndarray, lifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    inside = nodes.values + lifts > 0
     corners = corners[inside[corners].sum(axis=1) % 4 > 0].astype(np.int64)
     corners = np.take_along_axis(corners, np.argsort(~inside[corners], axis=1, kind="stable"), axis=1)
     points = nodes.points(corners)
@@ -118,13 +133,14 @@ def _march(nodes: _Nodes, corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         edges = corners[chosen][:, np.array(cuts)] @ np.array([len(inside), 1])
         triangles.append(np.where(mirrored[chosen, None, None], edges[..., ::-1], edges).reshape(-1, 3))
     edges, faces = np.unique(np.concatenate(triangles), return_inverse=True)
-    return _crossings(nodes, *np.divmod(edges, len(inside))), faces.reshape(-1, 3)
+    return _crossings(nodes, lifts, *np.divmod(edges, len(inside))), faces.reshape(-1, 3)
 
 
-def _crossings(nodes: _Nodes, inner: np.ndarray, outer: np.ndarray) -> np.ndarray:
-    """Where the field is zero on each edge, from the half of it in which the sign changes."""
+def _crossings(nodes: _Nodes, lifts: np.ndarray, inner: np.ndarray, outer: np.ndarray) -> np.ndarray:
+    """Where the lifted field is zero on each edge, from the half of it in which the sign changes."""
     middle = nodes.number((nodes.keys[inner] + nodes.keys[outer]) // 2)
-    beyond = nodes.values[middle] > 0
-    inner, outer = np.where(beyond, middle, inner), np.where(beyond, outer, middle)
-    share = np.clip(nodes.values[inner] / (nodes.values[inner] - nodes.values[outer]), 1e-6, 1 - 1e-6)[:, None]
+    first, last = nodes.values[inner] + lifts[inner], nodes.values[outer] + lifts[outer]
+    halfway = nodes.values[middle] + (lifts[inner] + lifts[outer]) / 2
+    before, after = np.where(halfway > 0, (halfway, last), (first, halfway))
+    share = np.clip(((halfway > 0) + before / (before - after)) / 2, 1e-6, 1 - 1e-6)[:, None]
     return (1 - share) * nodes.points(inner) + share * nodes.points(outer)

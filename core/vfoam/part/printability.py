@@ -57,7 +57,7 @@ def check_print(problem: Problem, part: Part) -> PrintCheck:
     heights = part.vertices @ up
     bed = heights.min()
     shells = find_shells(part.vertices, part.faces)
-    voids = np.flatnonzero(shells.volumes < 0)
+    voids = np.flatnonzero(shells.volumes < 0).tolist()
     areas = area_vectors(part.vertices[part.faces])
     sizes = np.linalg.norm(areas, axis=1)
     hanging = (areas @ up < -np.sqrt(1 - STEEPEST**2) * sizes) & (heights[part.faces].max(axis=1) > bed + LAYER)

@@ -1,0 +1,67 @@
+import shutil
+import subprocess
+import sys
+import zipfile
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import trimesh
+from manifold3d import Manifold
+
+import shapes
+from parts import shells, welded
+from vfoam.job.errors import JobError
+from vfoam.part.export import write_part
+
+BOX = shapes.box(10, 20, 30.5)
+NAME = "Ünï <\"&'> 泡 \x00\x1b\ud800"
+
+
+def model_of(path):
+    with zipfile.ZipFile(path) as archive:
+        return ElementTree.fromstring(archive.read("3D/3dmodel.model"))
+
+
+def test_an_stl_reads_back_as_it_was(tmp_path):
+    write_part(BOX.vertices, BOX.faces, tmp_path / "a.STL", "solid")
+    assert np.array_equal(trimesh.load_mesh(tmp_path / "a.STL", process=False).triangles, BOX.vertices[BOX.faces])
+
+
+def test_a_3mf_is_in_millimetres_and_holds_any_name(tmp_path):
+    write_part(BOX.vertices, BOX.faces, tmp_path / "a.3mf", NAME)
+    model = model_of(tmp_path / "a.3mf")
+    assert model.get("unit") == "millimeter"
+    assert model.find(".//{*}object").get("name").strip() == "Ünï <\"&'> 泡"
+    assert [
+        [float(each.get(axis)) for axis in "xyz"] for each in model.findall(".//{*}vertex")
+    ] == BOX.vertices.tolist()
+
+
+def test_vertices_that_round_to_one_stay_apart(tmp_path):
+    ball = shapes.mesh_of(Manifold.sphere(0.02, 32))
+    assert not welded((ball.vertices + 1e5).astype(np.float32), ball.faces).is_watertight
+    write_part(ball.vertices + 1e5, ball.faces, tmp_path / "a.stl")
+    soup = trimesh.load_mesh(tmp_path / "a.stl", process=False)
+    assert sum(shells(welded(soup.vertices, soup.faces))) == 1
+    assert np.abs(soup.triangles - 1e5 - ball.vertices[ball.faces]).max() < 0.05
+
+
+def test_another_suffix_is_refused_and_nothing_is_written(tmp_path):
+    with pytest.raises(JobError, match=r"\.stl or \.3mf"):
+        write_part(BOX.vertices, BOX.faces, tmp_path / "a.obj")
+    assert not list(tmp_path.iterdir())
+
+
+def test_exporting_needs_numpy_alone():
+    code = "import sys, vfoam.part.export; sys.exit(any(name in sys.modules for name in ('scipy', 'manifold3d')))"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.skipif(not shutil.which("prusa-slicer"), reason="PrusaSlicer is not installed")
+@pytest.mark.parametrize("suffix", [".stl", ".3mf"])
+def test_prusaslicer_opens_the_part_at_its_size(tmp_path, suffix):
+    path = tmp_path / f"a{suffix}"
+    write_part(BOX.vertices, BOX.faces, path, NAME)
+    info = subprocess.run(["prusa-slicer", "--info", path], capture_output=True, text=True, check=True).stdout
+    assert "size_z = 30.5" in info and "manifold = yes" in info

@@ -1,0 +1,60 @@
+import json
+
+import numpy as np
+import pytest
+from manifold3d import Manifold
+
+import shapes
+from vfoam.foam.foam import Foam
+from vfoam.part.build import Part
+from vfoam.part.printability import check_print
+from vfoam.problem import prepare
+
+BLOCK = Manifold.cube((20, 20, 20))
+GALLOWS = Foam(np.array([(5, 5, 2), (5, 5, 14), (9, 5, 14.0)]), np.array([(0, 1), (1, 2)]), np.array([1.5, 0.5]))
+
+
+def checked(solid=BLOCK, foam=GALLOWS, **changes):
+    mesh = shapes.mesh_of(solid)
+    return check_print(prepare(shapes.job(**changes)), Part(mesh.vertices, mesh.faces, solid.volume(), foam))
+
+
+def test_a_plain_block_passes():
+    check = checked()
+    assert (check.pieces, check.thinnest, check.trapped_volume, check.overhang_surface_share) == (1, 1.0, 0, 0)
+    assert not check.warnings and not len(check.low_points)
+    assert json.loads(json.dumps(check.summary()))["pieces"] == 1
+
+
+@pytest.mark.parametrize(("process", "warned"), [("resin", True), ("powder", True), ("filament", False)])
+def test_a_sealed_void_is_measured_and_matters_for_resin_and_powder(process, warned):
+    check = checked(BLOCK - Manifold.cube((10, 10, 10)).translate((5, 5, 5)), process=process)
+    assert check.trapped_volume == pytest.approx(1000) and check.trapped.shape == (1, 3)
+    assert not len(check.low_points)
+    assert any("1 cm³" in warning and "drain" in warning for warning in check.warnings) == warned
+
+
+def test_the_tip_of_a_stalactite_starts_in_mid_air_but_not_upside_down():
+    cave = BLOCK - Manifold.cube((16, 30, 16)).translate((2, -5, 2))
+    cave += Manifold.cylinder(10, 0, 3, 12).translate((10, 10, 9))
+    assert checked(cave).low_points == pytest.approx(np.array([(10, 10, 9)]))
+    assert "mid-air" in checked(cave).warnings[0]
+    assert not len(checked(cave, up="-z").low_points)
+
+
+@pytest.mark.parametrize(("up", "share"), [("z", 4 / 16), ("x", 12 / 16), ("-y", 1.0)])
+def test_the_overhanging_share_of_strut_length_follows_the_up_direction(up, share):
+    check = checked(up=up)
+    assert check.overhang_share == pytest.approx(share)
+    assert np.linalg.norm(np.diff(check.overhangs, axis=1), axis=2).sum() == pytest.approx(16 * share)
+
+
+def test_struts_on_a_filament_printer_are_called_too_thin_and_point_to_walls():
+    thin, support = checked(process="filament").warnings
+    assert "2 mm" in thin and "25%" in support and "walls" in support
+
+
+def test_walls_need_no_support_unless_they_lie_on_their_side():
+    wall = Foam(np.array([(2, 10, 10), (18, 10, 10.0)]), np.array([(0, 1)]), np.array([0.4]), axis=2)
+    assert not checked(foam=wall, process="filament").warnings
+    assert "z up" in checked(foam=wall, process="filament", up="y").warnings[0]
