@@ -1,15 +1,18 @@
+import igl
 import numpy as np
 import pytest
-from manifold3d import Manifold
+from manifold3d import CrossSection, Manifold
 from scipy.spatial import KDTree
 
 import shapes
 from vfoam.foam.foam import Design, Slope
 from vfoam.foam.walls import Walls
-from vfoam.foam.walls_sides import footings, side_faces
+from vfoam.foam.walls_outline import Outline
+from vfoam.foam.walls_sides import side_faces, side_triangles
 from vfoam.foam.walls_ties import pieces
 from vfoam.job.job import Ball, Load
 from vfoam.problem import prepare
+from vfoam.shape.patch import Patch
 
 SLAB = Manifold.cube((40, 30, 6))
 DRILLED = SLAB - Manifold.cylinder(6, 1.5, 1.5, 16).translate((10, 15, 0))
@@ -171,11 +174,18 @@ def test_only_steep_and_overhanging_faces_off_the_outline_are_sides():
     assert side_area(STEPPED.mirror((0, 0, 1))) == pytest.approx(44 * 10 + 40 * 30 - 12 * 10)
 
 
-def test_footings_run_under_a_step_and_not_under_an_overhang():
-    def length(solid):
+def test_a_footing_runs_down_from_a_step_and_not_from_an_overhang():
+    def footing_area(solid):
         problem = walls_in(shapes.mesh_of(solid)).problem
-        corners, edges = footings(problem.shape, problem.job)
-        return np.linalg.norm(np.diff(corners[edges], axis=1), axis=2).sum()
+        shape, job = problem.shape, problem.job
+        return Patch.of(side_triangles(shape, job)).area - shape.areas[side_faces(shape, job)].sum()
 
-    assert length(STEPPED) == pytest.approx(44)
-    assert length(STEPPED.mirror((0, 0, 1))) == 0
+    assert footing_area(STEPPED) == pytest.approx(44 * 6)
+    assert footing_area(STEPPED.mirror((0, 0, 1))) == pytest.approx(0)
+
+
+def test_the_outline_tells_inside_from_outside_at_sharp_corners():
+    star = np.tile([10, 1], 5)[:, None] * np.array([[np.cos(a), np.sin(a)] for a in np.arange(10) * np.pi / 5])
+    points = np.random.default_rng(0).uniform(-12, 12, (5000, 2))
+    expected = igl.winding_number(star, np.column_stack([np.arange(10), np.roll(np.arange(10), -1)]), points) > 0.5
+    assert (Outline.of(CrossSection([star]), 0.01).contains(points) == expected).all()

@@ -7,8 +7,8 @@ from scipy.spatial import KDTree
 
 from vfoam.foam.foam import Design, Foam, Pullback, Slope
 from vfoam.foam.walls_cells import Diagram, clipped_diagram
-from vfoam.foam.walls_outline import Outline, across, crossings, nearest_edge, shadow
-from vfoam.foam.walls_sides import STEEP, footings
+from vfoam.foam.walls_outline import Outline, across, nearest_edge, shadow
+from vfoam.foam.walls_sides import STEEP
 from vfoam.foam.walls_ties import CHORD, anchors, connect, pad_samples, ties
 from vfoam.problem import Problem
 
@@ -17,6 +17,9 @@ JITTER = 1e-6
 
 SINK_POWER = 4
 """A rim joint sinks by a soft minimum of its two radii; at this power it is at most 19% over the lesser."""
+
+IN_RIM = 1.25
+"""A joint within so many radii of the outline belongs to the rim: the most that `sink` gives, and a little."""
 
 BARE = 0.9
 """How far the surface may be from a wall, in cube roots of the volume per cell; 1 less the gaps between samples."""
@@ -33,9 +36,7 @@ class Walls:
         self.plane, self.origin = across(axis), np.eye(3)[axis] * shape.bounds.mean(axis=0)
         self.outline = Outline.of(shadow(shape, axis), self.thinnest / 4)
         self.cell = float(np.sqrt(self.outline.area / settings.cells))
-        if self.rimmed:
-            self.pads = [pad[:, self.plane] for pad in pad_samples(problem, self.cell / 8)]
-            self.footings = footings(shape, problem.job)
+        self.pads = [pad[:, self.plane] for pad in pad_samples(problem, self.cell / 8)] if self.rimmed else []
 
     def samples(self, count: int, rng: np.random.Generator) -> np.ndarray:
         low, size = self.outline.corners.min(axis=0), np.ptp(self.outline.corners, axis=0)
@@ -50,11 +51,8 @@ class Walls:
     def build(self, design: Design) -> tuple[Foam, Pullback]:
         shake = JITTER * self.cell * np.random.default_rng(0).uniform(-1, 1, (len(design.seeds), 2))
         diagram = clipped_diagram(design.seeds[:, self.plane] + shake, self.outline, self.rimmed)
-        points, edges, sizers = (
-            self._joined(diagram) if self.rimmed else (diagram.points, diagram.edges, diagram.sizers)
-        )
-        sized = sizers[:, 0] >= 0
-        radii = np.where(sized, design.radii[sizers].mean(axis=1), self.thinnest)
+        points, edges, sizers = self._tied(diagram)
+        radii = design.radii[sizers].mean(axis=1)
 
         outline, segment, count = self.outline, diagram.segment, len(diagram.segment)
         inward = outline.inward(segment, diagram.along)
@@ -67,7 +65,7 @@ class Walls:
             turn, vectors = np.diff(outline.mitres[outline.edges[segment]], axis=1)[:, 0], outline.vectors[segment]
             on_along = depth * (on_points[:count] * turn).sum(axis=1)
             on_points[:count] += (on_along / (vectors**2).sum(axis=1))[:, None] * vectors
-            on_seeds = np.bincount(sizers[sized].ravel(), np.repeat(on_radii[sized] / 2, 2), len(design.radii))
+            on_seeds = np.bincount(sizers.ravel(), np.repeat(on_radii / 2, 2), len(design.radii))
             return Slope(self._lifted(diagram.pull(on_points)), on_seeds)
 
         return Foam(self.origin + self._lifted(sunk), edges, radii, self.axis), pullback
@@ -75,15 +73,14 @@ class Walls:
     def loosen(self, foam: Foam) -> Callable[[np.ndarray, np.ndarray], tuple[Foam, Pullback]]:
         """Joints on the rim sink with its thickness, and slide along their edge of the outline if a wall ends there."""
         outline, start, ends = self.outline, foam.points[:, self.plane], foam.edges.ravel()
-        distance, segment, foot = nearest_edge(start, outline.corners, outline.edges)
+        distance, segment, along = outline.nearest(start)
         thickest = np.zeros(len(start))
         np.maximum.at(thickest, ends, np.repeat(foam.radii, 2))
-        held = distance <= 1.25 * thickest
-        beside = nearest_edge(start[foam.edges].mean(axis=1), outline.corners, outline.edges)[0] <= 1.25 * foam.radii
+        held = distance <= IN_RIM * thickest
+        beside = outline.nearest(start[foam.edges].mean(axis=1))[0] <= IN_RIM * foam.radii
         rim = held[foam.edges].all(axis=1) & beside & self.rimmed
         vectors = outline.vectors[segment]
         per_move = vectors / (vectors**2).sum(axis=1, keepdims=True)
-        along = np.clip(((foot - outline.corners[segment]) * per_move).sum(axis=1), 0, 1)
         slides = held & (np.bincount(foam.edges[~rim].ravel(), minlength=len(start)) > 0)
         inward, first_depth = outline.inward(segment, along), sink(foam.edges[rim], foam.radii[rim], len(start))[0]
 
@@ -128,17 +125,14 @@ class Walls:
         radii = np.r_[foam.radii, np.full(len(edges) - len(foam.edges), self.thinnest)]
         return Foam(self.origin + self._lifted(points), edges, radii, self.axis)
 
-    def _joined(self, diagram: Diagram) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Points, edges and sizers with the footings (sized by no seed), and with ties to all that the cells miss."""
-        corners, under = self.footings[0], len(diagram.points) + self.footings[1]
-        points, edges = np.vstack([diagram.points, corners]), np.vstack([diagram.edges, under])
-        points = np.vstack([points, anchors(self.pads, points, edges, 2 * self.thinnest)])
-        footing, wall, _, _ = crossings(points[under], points[diagram.edges])
-        crossed = np.column_stack([under[footing, 0], diagram.edges[wall, 0]])
-        tied = connect(points, np.vstack([edges, crossed]), self.outline)
+    def _tied(self, diagram: Diagram) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The diagram's points, edges and sizers, with ties to the holes and pads that it misses."""
+        if not self.rimmed:
+            return diagram.points, diagram.edges, diagram.sizers
+        points = np.vstack([diagram.points, anchors(self.pads, diagram.points, diagram.edges, 2 * self.thinnest)])
+        tied = connect(points, diagram.edges, self.outline)
         cells = KDTree(diagram.seeds).query(points[tied].mean(axis=1))[1]
-        sizers = np.vstack([diagram.sizers, np.full(under.shape, -1), np.column_stack([cells, cells])])
-        return points, np.vstack([edges, tied]), sizers
+        return points, np.vstack([diagram.edges, tied]), np.vstack([diagram.sizers, np.column_stack([cells, cells])])
 
     def _lifted(self, vectors: np.ndarray) -> np.ndarray:
         return vectors @ np.eye(3)[self.plane]

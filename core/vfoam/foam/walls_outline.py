@@ -1,7 +1,7 @@
 """The shape seen along the axis of the walls, and plane geometry on segments."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import igl
 import manifold3d
@@ -21,6 +21,7 @@ def across(axis: int) -> list[int]:
     return [(axis + 1) % 3, (axis + 2) % 3]
 
 
+@lru_cache(maxsize=1)
 def shadow(shape: Shape, axis: int) -> manifold3d.CrossSection:
     """All that the shape covers when seen along the axis, in the coordinates `across` it."""
     return shape.solid.transform(np.eye(4)[[*across(axis), axis]]).project()
@@ -101,10 +102,20 @@ class Outline:
         start, end = self.mitres[self.edges[edge].T]
         return start + along[:, None] * (end - start)
 
+    def nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each of the points (n, 2): the distance, the nearest edge, and how far along it the nearest place is."""
+        distance, edge, foot = nearest_edge(points, self.corners, self.edges)
+        vectors = self.vectors[edge]
+        return (
+            distance,
+            edge,
+            np.clip(((foot - self.corners[edge]) * vectors).sum(axis=1) / (vectors**2).sum(axis=1), 0, 1),
+        )
+
     def contains(self, points: np.ndarray) -> np.ndarray:
-        if not len(points):
-            return np.empty(0, bool)
-        return igl.winding_number(self.corners, self.edges, np.ascontiguousarray(points)) > 0.5
+        _, edge, along = self.nearest(points)
+        away = points - self.corners[edge] - along[:, None] * self.vectors[edge]
+        return (away * self.inward(edge, along)).sum(axis=1) > 0
 
 
 def _mean_width(loop: np.ndarray) -> float:

@@ -6,7 +6,6 @@ as thin as the thinnest wall, like a slicer's perimeter. Tops and the face on th
 
 import numpy as np
 
-from vfoam.foam.walls_outline import across
 from vfoam.job.job import Job
 from vfoam.shape.shape import Shape
 
@@ -29,32 +28,26 @@ def side_faces(shape: Shape, job: Job) -> np.ndarray:
     on_bed = (rise < -STEEP) & (heights.max(axis=1) < heights.min() + job.foam.min_strut / 4)
     on_rim = np.abs(rise) < UPRIGHT
     beside = shape.triangles[on_rim].mean(axis=1) + job.foam.min_strut / 8 * shape.normals[on_rim]
-    ups = np.tile(up, (len(beside), 1))
-    on_rim[on_rim] = np.isinf(shape.cast(beside, ups)) & np.isinf(shape.cast(beside, -ups))
+    on_rim[on_rim] = np.isinf(shape.cast(beside, up)) & np.isinf(shape.cast(beside, -up))
     return (rise < STEEP) & ~on_bed & ~on_rim & (shape.areas > 0)
 
 
-def footings(shape: Shape, job: Job) -> tuple[np.ndarray, np.ndarray]:
-    """Corners (k, 2) and edges of the walls that carry a side's skin where it rises from an open top, as at a step."""
-    up = up_direction(job)
-    count, top = len(shape.vertices), shape.normals @ up >= STEEP
-    sides = side_faces(shape, job)
+def side_triangles(shape: Shape, job: Job) -> np.ndarray:
+    """What the thin skin lies on, (k, 3, 3): the sides, and a footing under each that rises from an open top."""
+    up, sides = up_direction(job), side_faces(shape, job)
     ends = np.stack([shape.faces, np.roll(shape.faces, -1, axis=1)], axis=2)
     edges, normals = ends[sides].reshape(-1, 2), np.repeat(shape.normals[sides], 3, axis=0)
-    vectors = shape.vertices[edges[:, 1]] - shape.vertices[edges[:, 0]]
+    vectors, count = shape.vertices[edges[:, 1]] - shape.vertices[edges[:, 0]], len(shape.vertices)
     rises = np.cross(normals, vectors) @ up > np.abs(vectors @ up)
-    edges = edges[rises & np.isin(edges @ [count, 1], ends[top] @ [1, count])]
-    if not len(edges):
-        return np.empty((0, 2)), edges
-    used, index = np.unique(edges, return_inverse=True)
-    corners = shape.vertices[used][:, across("xyz".index(job.foam.axis))]
-    return _coarsened(corners, index.reshape(-1, 2), 2 * job.foam.min_strut)
+    on_top = np.isin(edges @ [count, 1], ends[shape.normals @ up >= STEEP] @ [1, count])
+    return np.concatenate([shape.triangles[sides], _footings(shape, shape.vertices[edges[rises & on_top]], up)])
 
 
-def _coarsened(corners: np.ndarray, edges: np.ndarray, spacing: float) -> tuple[np.ndarray, np.ndarray]:
-    """The corners in each square of a grid merged into one, and the edges that are left."""
-    squares = np.round((corners - corners.min(axis=0)) / spacing)
-    _, first, merged = np.unique(squares, axis=0, return_index=True, return_inverse=True)
-    edges = np.unique(np.sort(first[merged.ravel()][edges], axis=1), axis=0)
-    used, index = np.unique(edges[edges[:, 0] != edges[:, 1]], return_inverse=True)
-    return corners[used], index.reshape(-1, 2)
+def _footings(shape: Shape, segments: np.ndarray, up: np.ndarray) -> np.ndarray:
+    """Two triangles under each of the segments (k, 2, 3), down to where the shape ends."""
+    below = segments - UPRIGHT * shape.size * up
+    probes = below + UPRIGHT * (below[:, ::-1] - below)
+    drops = shape.cast(probes.reshape(-1, 3), -up).reshape(-1, 2)
+    drops = np.where(np.isfinite(drops), drops, 0).max(axis=1, initial=0)
+    quads = np.concatenate([segments, below - drops[:, None, None] * up], axis=1)
+    return np.concatenate([quads[:, [0, 1, 3]], quads[:, [0, 3, 2]]])

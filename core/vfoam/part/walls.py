@@ -14,15 +14,21 @@ CAP_SIDES = 8
 def wall_solid(problem: Problem, foam: Foam) -> Manifold:
     """The walls, reaching past the shape at both ends and at the rim, so that the cut leaves the shape's own faces."""
     assert foam.axis is not None
+    thinnest, (low, high) = problem.job.foam.min_strut, problem.shape.bounds[:, foam.axis]
+    section = wall_section(problem, foam)
+    solid = section.extrude(high - low + 2 * thinnest).translate((0, 0, low - thinnest))
+    return solid.transform(np.eye(4)[[*across(foam.axis), foam.axis, 3]].T[:3])
+
+
+def wall_section(problem: Problem, foam: Foam) -> CrossSection:
+    """The walls seen along their axis. A thinnest rim on the exact outline backs the foam's own, which is coarser."""
+    assert foam.axis is not None
     thinnest = problem.job.foam.min_strut
     section = CrossSection(list(capsules(foam.points[:, across(foam.axis)][foam.edges], foam.radii)))
     if not problem.job.foam.skin:
         outline = shadow(problem.shape, foam.axis).simplify(thinnest / 100)
         section += outline.offset(thinnest) - outline.offset(-thinnest)
-    section = _without_slits(section, thinnest / 2).simplify(thinnest / 100)
-    low, high = problem.shape.bounds[:, foam.axis]
-    solid = section.extrude(high - low + 2 * thinnest).translate((0, 0, low - thinnest))
-    return solid.transform(np.eye(4)[[*across(foam.axis), foam.axis, 3]].T[:3])
+    return _without_slits(section, thinnest / 2).simplify(thinnest / 100)
 
 
 def capsules(segments: np.ndarray, radii: np.ndarray) -> np.ndarray:
