@@ -18,10 +18,10 @@ SIMILAR = 2.0  # the paper's bound on the ratio of nearby radii under which the 
 Vector = tuple[float, float, float]
 
 
-def by_difference(model: SolidModel, pattern: Pattern) -> Callable[[Design], Response]:
-    """A map from a design to its response, with the slopes on the design itself."""
+def by_difference(model: SolidModel, pattern: Pattern, edges: float | None = None) -> Callable[[Design], Response]:
+    """A map from a design to its response, with the slopes on the design itself. `edges` replaces the job's step."""
     problem, axis = model.problem, pattern.axis
-    step, walls = problem.job.solver.difference_step * model.edge, axis is not None
+    step, walls = (edges or problem.job.solver.difference_step) * model.edge, axis is not None
     flat = np.arange(3) != axis
     if axis is None:
         depth = problem.shape.depth(model.points)

@@ -43,7 +43,7 @@ class SolidModel:
 
     def __init__(self, problem: Problem, foam: Foam, resolution: Resolution | None = None) -> None:
         resolution, job, axis = resolution or Resolution(), problem.job, foam.axis
-        self.problem, self.radius = problem, typical_radius(foam)
+        self.problem, self.radius = problem, typical_radius(foam) if foam.lengths.any() else job.foam.min_strut / 2
         self.domain: Domain = (
             Plane(problem, axis) if axis is not None and is_plane_stress(problem, axis) else Space(problem, axis)
         )

@@ -1,0 +1,62 @@
+from itertools import product
+
+import numpy as np
+import pytest
+
+from solids import POISSON, YOUNG, ball_mesh, body_of, outer_facets
+from vfoam.models.solid.direct import DirectSolver
+from vfoam.models.solid.elasticity import Body, lame_constants
+from vfoam.models.solid.mesh import nest
+from vfoam.models.solid.ordering import dissection
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_the_kernel_matches_the_stiffness_tensor(dimension):
+    body = body_of(ball_mesh(dimension, "simplices", 1))
+    mesh, (lam, mu), eye = body.mesh, body.lame, np.eye(dimension)
+    weights = np.random.default_rng(0).random(len(mesh.elements))
+    slots = np.arange(len(weights) * (dimension + 1) ** 2, dtype=np.int32).reshape(-1, dimension + 1, dimension + 1)
+    pair = np.einsum("ij,kl->ijkl", eye, eye)
+    tensor = lam * pair + mu * (pair.swapaxes(1, 2) + pair.swapaxes(1, 3))
+    expected = np.einsum("e,eak,ikjl,ebl->eabij", weights * mesh.sizes, mesh.gradients, tensor, mesh.gradients)
+    assert body.blocks(weights, slice(None), slots, slots.size)[slots] == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_a_bar_in_tension_has_its_textbook_stress_and_energy(dimension):
+    body = body_of(ball_mesh(dimension, "simplices", 1))
+    displacement = body.mesh.nodes * [0.01, -0.01 * POISSON, -0.01 * POISSON][:dimension]
+    assert body.von_mises(displacement) == pytest.approx(0.01 * YOUNG)
+    assert body.energy(displacement) == pytest.approx(YOUNG * 0.01**2 / 2 * body.mesh.sizes)
+
+
+def cantilever_error(dimension, divisions, length=8):
+    """How much stiffer a row of unit cubes is under an end moment than beam theory, which is exact at Poisson 0."""
+    cube = np.array(list(product((0.0, 1.0), repeat=dimension)))
+    row = np.outer(np.arange(length), np.eye(dimension)[0])
+    mesh = nest([(cube, row)], divisions, lambda points: np.ones(len(points)), 0.0)
+    facets, normals = outer_facets(mesh)
+    at_tip = np.all(mesh.nodes[facets, 0] > length - 1e-6, axis=1)
+    stress = 12 * (mesh.nodes[facets[at_tip], 1] - 0.5)
+    shares = (stress + stress.sum(axis=1, keepdims=True)) * normals[at_tip, :1] / (dimension * (dimension + 1))
+    forces = np.zeros((*mesh.nodes.shape, 1))
+    np.add.at(forces[:, 0, 0], facets[at_tip], shares)
+    body = Body(mesh, lame_constants(YOUNG, 0.0, dimension), mesh.nodes[:, 0] < 1e-6, forces)
+    compliance = np.sum(forces * DirectSolver(body)(np.ones(len(mesh.elements)))) / 2
+    return 1 - compliance / (length / (2 * YOUNG / 12))
+
+
+@pytest.mark.parametrize(("dimension", "divisions"), [(2, 8), (3, 4)])
+def test_a_cantilever_converges_to_beam_theory_at_second_order(dimension, divisions):
+    coarse, fine = cantilever_error(dimension, divisions), cantilever_error(dimension, 2 * divisions)
+    assert 0 < fine < 0.03
+    assert np.log2(coarse / fine) == pytest.approx(2, abs=0.2)
+
+
+def test_dissection_puts_the_face_in_the_middle_of_a_row_of_cubes_last():
+    cube = np.array(list(product((0.0, 1.0), repeat=3)))
+    mesh = nest([(cube, np.outer(np.arange(4), [1, 0, 0]))], 2, lambda points: np.ones(len(points)), 0.0)
+    order = dissection(mesh, mesh.members, len(mesh.nodes))
+    middle = np.flatnonzero(np.isclose(mesh.nodes[:, 0], 2))
+    assert sorted(order) == list(range(len(mesh.nodes)))
+    assert sorted(order[-len(middle) :]) == list(middle)

@@ -1,0 +1,51 @@
+"""Small meshes, bodies and foams for the tests of the solid model."""
+
+import numpy as np
+from scipy.spatial import Voronoi
+
+from vfoam.foam.foam import Foam
+from vfoam.models.solid.elasticity import Body, lame_constants
+from vfoam.models.solid.lattice import tile
+from vfoam.models.solid.mesh import nest
+
+YOUNG, POISSON = 1000.0, 0.3
+KINDS = [(dimension, kind) for dimension in (2, 3) for kind in ("simplices", "polyhedra", "irregular")]
+
+
+def ball_mesh(dimension, kind, divisions=3):
+    """A nested mesh over the unit ball. Irregular cells are those of a shaken Voronoi diagram, with faces of four and six sides."""
+    if kind == "irregular":
+        grid = np.indices((6,) * dimension).reshape(dimension, -1).T - 3
+        grid = np.vstack([grid, grid + 0.5]) * ([1, 1.7] if dimension == 2 else 1)
+        diagram = Voronoi(grid + np.random.default_rng(0).uniform(-0.04, 0.04, grid.shape))
+        inner = diagram.point_region[np.linalg.norm(grid - 0.2, axis=1) < 0.87]
+        tiling = [(diagram.vertices[diagram.regions[each]], np.zeros((1, dimension))) for each in inner]
+        return nest(tiling, divisions, lambda points: np.ones(len(points)), 0.0)
+    tiling = tile(np.outer([-1.0, 1.0], np.ones(dimension)), 0.9, kind == "polyhedra")
+    return nest(tiling, divisions, lambda points: 1 - np.linalg.norm(points, axis=1), 0.0)
+
+
+def body_of(mesh, held=None, forces=None):
+    held = np.zeros(len(mesh.nodes), bool) if held is None else held
+    forces = np.zeros(mesh.nodes.shape) if forces is None else forces
+    return Body(mesh, lame_constants(YOUNG, POISSON, mesh.dimension), held, forces[:, :, None])
+
+
+def outer_facets(mesh):
+    """The facets that belong to one element alone, and their outward normals times their size."""
+    corners = mesh.dimension + 1
+    facets = np.stack([np.delete(mesh.elements, each, axis=1) for each in range(corners)], axis=1)
+    facets = np.sort(facets.reshape(-1, mesh.dimension), axis=1)
+    _, first, counts = np.unique(facets, axis=0, return_index=True, return_counts=True)
+    assert counts.max() == 2
+    normals = -mesh.dimension * mesh.sizes[:, None, None] * mesh.gradients
+    return facets[first[counts == 1]], normals.reshape(-1, mesh.dimension)[first[counts == 1]]
+
+
+def frame(axis=None, radius=2.0):
+    """Four uneven posts with braces, from the bottom of a 20 mm cube to its top; or walls that look alike."""
+    feet = np.array([[4, 4, 0], [16, 5, 0], [15, 16, 0], [5, 15, 0]], float)
+    points = np.vstack([feet, feet + [0.7, -0.4, 20]])
+    edges = np.array([(0, 4), (1, 5), (2, 6), (3, 7), (0, 5), (1, 6), (2, 7), (3, 4)])
+    edges = edges if axis is None else edges[[0, 1, 4]]
+    return Foam(points, edges, radius * np.linspace(0.5, 1.3, len(edges)), axis)
