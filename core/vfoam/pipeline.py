@@ -13,6 +13,7 @@ from vfoam.part.build import Part, build_part
 from vfoam.part.printability import PrintCheck, check_print
 from vfoam.problem import prepare
 from vfoam.progress import Progress, Watcher
+from vfoam.refusals import check_start
 from vfoam.study import Study, optimize, study_of
 from vfoam.warmup import compile_kernels
 
@@ -34,8 +35,10 @@ def run(job: Job, progress: Watcher | None = None, start: Design | None = None) 
     began, watch = time.perf_counter(), progress or (lambda _: None)
     compile_kernels(watch)
     watch(Progress("Reading the shape", 0.0))
-    study = study_of(prepare(job))
-    problem = study.problem
+    problem = prepare(job)
+    if start:
+        check_start(problem, start)
+    study = study_of(problem)
 
     design, history = optimize(study, start or study.even, watch)
     foam = _finished(study, design)

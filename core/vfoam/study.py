@@ -71,7 +71,7 @@ class Study:
 
     @cached_property
     def search(self) -> Search:
-        search = Search(self.problem, self.pattern, self.model, self.gauge)
+        search = Search(self.problem, self.pattern, self.model, self.gauge, self.even_foam)
         if self.model_name == "beam" or self.problem.job.solver.gradient == "analytic":
             return search
         from vfoam.models.solid.difference import by_difference

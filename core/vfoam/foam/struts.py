@@ -16,7 +16,8 @@ from vfoam.foam.net import nearest_seeds, net, outside_pads
 from vfoam.foam.sink import joint_radii, sink, sunk_foam, wanted_depth
 from vfoam.foam.skeleton import Skeleton
 from vfoam.foam.voronoi import pull_to_seeds
-from vfoam.problem import Problem, joined
+from vfoam.problem import Problem
+from vfoam.shape.patch import Patch
 
 PAD_MARGIN = 0.1  # of a pad's depth: the net ends this near its patch, well inside its rounded rim
 SHALLOW = 0.5  # of the depth that it wants: a strut nearer the surface than this gets a joint in its middle
@@ -35,7 +36,7 @@ class Struts:
         self.tolerance = max(0.75 * self.least, 0.03 * self.cell)  # how far the net may cut a curve short
         self.ground = ground_of(self.shape, self.cell)
         self.open = not settings.skin
-        self.pads = joined([pad.patch for pad in problem.pads]) if problem.pads and self.open else None
+        self.pads = Patch.joined([pad.patch for pad in problem.pads]) if problem.pads and self.open else None
         self.islands = None if self.pads is None else islands_of(self.pads, settings.pad)
 
     def samples(self, count: int, rng: np.random.Generator) -> np.ndarray:

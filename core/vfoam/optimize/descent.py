@@ -11,7 +11,7 @@ from vfoam.optimize.gcmma import gcmma
 
 RADIUS_STEP = 0.2  # the most that a radius's logarithm changes in a step
 WINDOW = 5  # the paper's
-SETTLED = 3e-4  # change of the objective over that window; waiting for less gained under 1%
+SETTLED = 1e-3  # change of the objective over that window; waiting for less gained under 1%
 OVERFULL = 1e-4  # the paper's: a design this far over its volume has not converged
 PRICE = 1.5  # compliance goes about as the foam's volume to minus this power
 

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 WIDEN, NARROW = 1.2, 0.7  # Svanberg's factors for a variable that keeps or changes its direction
 NEAREST, FIRST, FARTHEST = 0.05, 2.0, 6.0  # distances of the asymptotes, in move limits
-RETRIES = 2  # a Voronoi flip is a kink that no convex model covers, so the inner loop is cut short
+RETRIES = 1  # a Voronoi flip is a kink that no convex model covers, so the inner loop is cut short
 SLACK = 2e-3  # a step that loses less than this is taken as it is, for the same reason
 
 

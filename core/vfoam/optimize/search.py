@@ -1,8 +1,8 @@
 """The whole optimization: first the seeds and their radii, then a polish of every strut."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
@@ -11,6 +11,7 @@ from vfoam.foam.foam import Design, Foam, Pattern
 from vfoam.models.model import Model, Response
 from vfoam.optimize.descent import Goal, Limits, Respond, Step, descend, through
 from vfoam.optimize.regularity import Regularity
+from vfoam.optimize.split import split_busy_cells
 from vfoam.problem import Problem
 
 SHAPE_SCALE = 10.0  # makes the shape energy comparable with ln(compliance), so that w = 0.5 is a fair compromise
@@ -18,9 +19,11 @@ WIDTH_WEIGHT = 100.0  # keeps cells within a few percent of their widest
 SEED_STRIDE = 0.1  # in cells; longer steps flip too many edges at once
 JOINT_STRIDE = 0.03
 JOINT_REACH = 0.3  # in cells, per round of the polish: straightens rows of struts, and the cells still show
-THICKEST = 0.4  # radius, in cells
-SEED_ROUNDS = (0.2, 0.4)  # shares of the iterations. Each round starts with the volume gauged anew
-POLISH_ROUNDS = (0.2, 0.2)
+THICKEST = 0.3  # radius, in cells; thicker struts were no stiffer, and hid the cells
+SEED_ROUNDS = (0.2, 0.35)  # shares of the iterations. Each round starts with the volume gauged anew
+POLISH_ROUNDS = (0.2, 0.25)
+SPLIT_GAIN = 0.97  # a split must pay for the slower steps that follow
+MOST_TO_SPLIT = 1000  # seeds; with more, a doubling could outgrow the memory that the job was checked for
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +44,15 @@ class Search:
     pattern: Pattern
     model: Model
     gauge: Callable[[Foam], float]
+    even_foam: Foam
     by_seeds: Callable[[Design], Response] | None = None
 
     def __call__(self, design: Design) -> Iterator[Iterate]:
         """At most the job's iterations. A design that is polished already is polished further."""
         solver = self.problem.job.solver
-        moving = [(self._move_seeds, share) for share in SEED_ROUNDS if design.foam is None or not solver.polish]
-        rounds = moving + [(self._polish, share) for share in POLISH_ROUNDS if solver.polish]
+        moving = zip((self._move_seeds, self._split_and_move), SEED_ROUNDS, strict=True)
+        rounds = list(moving) if design.foam is None or not solver.polish else []
+        rounds += [(self._polish, share) for share in POLISH_ROUNDS if solver.polish]
         left, shares = solver.iterations, sum(share for _, share in rounds)
         for run, share in rounds:
             for iterate in islice(run(design), round(left * share / shares)):
@@ -57,33 +62,36 @@ class Search:
 
     def _move_seeds(self, design: Design) -> Iterator[Iterate]:
         job, cell, bounds = self.problem.job, self.pattern.cell, self.problem.shape.bounds
-        free = self._free_axes * job.solver.move_seeds
-        low, high = (np.where(free, edge, design.seeds) for edge in (bounds[0] - cell, bounds[1] + cell))
-        weight = job.foam.regularity
-        energy = Regularity(self.pattern, len(design.seeds))
-        penalty = partial(energy, shape=SHAPE_SCALE * weight, width=WIDTH_WEIGHT)
-        limits = Limits(low, high, SEED_STRIDE * cell, *self._radius_bounds)
-        goal = Goal(
-            self._volume(self.pattern.build(design)[0]), self.problem.plate_volume, max(1 - weight, 0.01), penalty
-        )
+        low, high = (np.where(self._moves, edge, design.seeds) for edge in (bounds[0] - cell, bounds[1] + cell))
+        limits, weight = Limits(low, high, SEED_STRIDE * cell, *self._radius_bounds), job.foam.regularity
+        penalty = partial(Regularity(self.pattern, len(design.seeds)), shape=SHAPE_SCALE * weight, width=WIDTH_WEIGHT)
+        goal = replace(self._goal(self.pattern.build(design)[0]), weight=max(1 - weight, 0.01), penalty=penalty)
         steps = descend(self._respond_to_seeds(), design.seeds, design.radii, limits, goal)
-        return self._iterates(steps, goal, lambda step: Design(step.points, step.radii))
+        yield from self._iterates(steps, goal, lambda step: Design(step.points, step.radii))
+
+    def _split_and_move(self, design: Design) -> Iterator[Iterate]:
+        """Splits the busy cells first, if that is stiffer for its weight at once."""
+        wanted = self.problem.job.solver.polish and self._moves.any() and len(design.seeds) <= MOST_TO_SPLIT
+        split = split_busy_cells(design, self.pattern, self._radius_bounds[0]) if wanted else None
+        if split and self._score(split) < SPLIT_GAIN * self._score(design):
+            design = split
+        yield from self._move_seeds(design)
 
     def _polish(self, design: Design) -> Iterator[Iterate]:
-        job, cell = self.problem.job, self.pattern.cell
-        foam = self.pattern.complete(design.foam or self.pattern.build(design)[0])
-        reach = JOINT_REACH * cell * (1 - job.foam.regularity) ** 2 * self._free_axes * job.solver.move_seeds
+        cell, foam = self.pattern.cell, self.pattern.complete(design.foam or self.pattern.build(design)[0])
+        reach = JOINT_REACH * cell * (1 - self.problem.job.foam.regularity) ** 2 * self._moves
         limits = Limits(foam.points - reach, foam.points + reach, JOINT_STRIDE * cell, *self._radius_bounds)
-        goal = Goal(self._volume(foam), self.problem.plate_volume)
+        goal = self._goal(foam)
         steps = descend(through(self.pattern.loosen(foam), self.model), foam.points, foam.radii, limits, goal)
-        return self._iterates(steps, goal, lambda step: Design(design.seeds, design.radii, step.foam))
+        yield from self._iterates(steps, goal, lambda step: Design(design.seeds, design.radii, step.foam))
 
     def _iterates(self, steps: Iterator[Step], goal: Goal, design_of: Callable[[Step], Design]) -> Iterator[Iterate]:
-        best = next(steps)
+        """Material that the model counts twice in the volume, it counts twice in the stiffness too."""
+        best, overcount = next(steps), (goal.volume - goal.fixed) / (self._even_goal.volume - goal.fixed)
         for step in steps:
             best = min(best, step, key=lambda each: each.merit)
             fill = self.problem.job.foam.fill * step.response.volume / goal.volume
-            yield Iterate(step.foam, step.response.compliance, fill, design_of(best))
+            yield Iterate(step.foam, step.response.compliance * overcount, fill, design_of(best))
 
     def _respond_to_seeds(self) -> Respond:
         def build(seeds: np.ndarray, radii: np.ndarray) -> tuple[Foam, Callable]:
@@ -93,15 +101,25 @@ class Search:
             return lambda seeds, radii: (build(seeds, radii)[0], by_seeds(Design(seeds, radii)))
         return through(build, self.model)
 
-    def _volume(self, foam: Foam) -> float:
+    def _goal(self, foam: Foam) -> Goal:
         """The volume by the model at which a foam like this one truly has the job's fill."""
         fixed, wanted = self.problem.plate_volume, self.problem.job.foam.fill * self.problem.shape.volume
         ratio = (self.model.respond(foam).volume - fixed) / max(self.gauge(foam) - fixed, 1e-3 * wanted)
-        return fixed + float(np.clip(ratio, 0.5, 2)) * (wanted - fixed)
+        return Goal(fixed + float(np.clip(ratio, 0.5, 2)) * (wanted - fixed), fixed)
+
+    def _score(self, design: Design) -> float:
+        """Compliance times the foam's own volume, which scaling the radii changes little."""
+        response = self.model.respond(self.pattern.build(design)[0])
+        return response.compliance * (response.volume - self.problem.plate_volume)
+
+    @cached_property
+    def _even_goal(self) -> Goal:
+        return self._goal(self.even_foam)
 
     @property
-    def _free_axes(self) -> np.ndarray:
-        return np.arange(3) != self.pattern.axis
+    def _moves(self) -> np.ndarray:
+        """Along which axes seeds and joints move."""
+        return (np.arange(3) != self.pattern.axis) & self.problem.job.solver.move_seeds
 
     @property
     def _radius_bounds(self) -> tuple[float, float]:

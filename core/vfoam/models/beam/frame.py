@@ -11,9 +11,8 @@ from vfoam.job.settings import Material
 from vfoam.models.beam import rods, ties
 from vfoam.models.beam.algebra import stiffness_of
 from vfoam.models.beam.plate_mesh import PlateMesh
-from vfoam.models.cholesky import Solve, factorize
-
-TETHER = 1e-12  # of an unknown's own stiffness: holds a piece that touches nothing
+from vfoam.models.beam.solver import solver
+from vfoam.models.cholesky import Solve
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,17 +51,5 @@ def frame_of(foam: Foam, mesh: PlateMesh, plate_stiffness: sp.bsr_matrix, materi
     stiffness.resize(6 * count, 6 * count)
     stiffness += stiffness_of(rods.strains(struts, springs), ends, count)
     stiffness += stiffness_of(ties.strains(feet, radii[tied], material.young), tie_nodes, count)
-    free = np.repeat(np.concatenate([~mesh.fixed, crowd > 0]), 6)
-    return Frame(foam, ends, struts, springs, tied, radii[tied], tie_nodes, feet, _solver(stiffness, free))
-
-
-def _solver(stiffness: sp.bsr_matrix, free: np.ndarray) -> Solve:
-    matrix = stiffness.tocsr()[free][:, free]
-    solve_free = factorize(matrix + sp.diags(TETHER * matrix.diagonal()))
-
-    def solve(forces: np.ndarray) -> np.ndarray:
-        moved = np.zeros(forces.shape)
-        moved[free] = solve_free(forces[free])
-        return moved
-
-    return solve
+    solve = solver(stiffness, np.vstack([mesh.vertices, foam.points]), np.concatenate([~mesh.fixed, crowd > 0]), joints)
+    return Frame(foam, ends, struts, springs, tied, radii[tied], tie_nodes, feet, solve)

@@ -11,6 +11,7 @@ from vfoam.foam.voronoi import scatter
 from vfoam.models.beam import plates, rods, ties
 from vfoam.models.beam.algebra import partials, stiffness_of
 from vfoam.models.beam.frame import Frame, frame_of
+from vfoam.models.beam.overlap import without_overlap
 from vfoam.models.beam.plate_mesh import PlateMesh, plate_mesh
 from vfoam.models.beam.stress import behaviour_of
 from vfoam.models.model import Behaviour, Response
@@ -54,7 +55,7 @@ class BeamModel:
     def behaviour(self, foam: Foam, pushes: tuple[Traction, ...] = ()) -> Behaviour:
         """Under the job's load cases, and then under each of the pushes."""
         forces = np.concatenate([self.forces(foam), self.pushes(foam, pushes)])
-        return behaviour_of(self.frame(foam), self.mesh, self.material, forces)
+        return behaviour_of(self.frame(without_overlap(foam, self.problem.shape)), self.mesh, self.material, forces)
 
     def _slopes(self, frame: Frame, moved: np.ndarray) -> tuple[Slope, Slope]:
         """Of compliance and of volume. Compliance falls by as much as the energy rises at fixed displacements."""

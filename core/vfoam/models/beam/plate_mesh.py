@@ -7,10 +7,11 @@ from scipy.spatial import cKDTree
 
 from vfoam.foam.diagram import diagram, trace
 from vfoam.foam.voronoi import scatter
-from vfoam.problem import Pad, Problem, joined
+from vfoam.problem import Pad, Problem
 from vfoam.shape.patch import Patch
 from vfoam.shape.surface import Surface, area_vectors
 
+HELD_SPACING = 2.0  # a pad under a fixture does not bend, so its triangles may be this much larger
 MOST_NODES = 4000  # beyond this the plates, not the struts, set the time of a solve
 
 
@@ -24,11 +25,14 @@ class PlateMesh(Surface):
 
 def plate_mesh(problem: Problem, spacing: float) -> PlateMesh:
     """The Delaunay triangles, restricted to the surface, of points spread from borders and creases inward."""
+    assert problem.fixture is not None
     shape, skin = problem.shape, problem.job.foam.skin
     sheets = [*problem.pads, *([Pad(Patch.of(shape.triangles), skin)] if skin else [])]
-    surface = sheets[-1].patch if skin else joined([sheet.patch for sheet in sheets])
-    spacing = max(spacing, np.sqrt(surface.area / MOST_NODES))
-    rims, insides = zip(*(_candidates(sheet.patch, spacing) for sheet in sheets), strict=True)
+    surface = sheets[-1].patch if skin else Patch.joined([sheet.patch for sheet in sheets])
+    spacing = max(spacing, np.sqrt(max(surface.area - problem.fixture.area, 0) / MOST_NODES))
+    held = [not skin and _is_held(sheet.patch, problem.fixture, spacing) for sheet in sheets]
+    spacings = np.where(held, HELD_SPACING * spacing, spacing)
+    rims, insides = zip(*map(_candidates, [sheet.patch for sheet in sheets], spacings), strict=True)
     points = _spread(np.vstack([*rims, *insides]))
 
     lines = trace(diagram(points, shape.bounds), surface.triangles)
@@ -47,7 +51,11 @@ def plate_mesh(problem: Problem, spacing: float) -> PlateMesh:
     thickness = (under * np.array([[sheet.depth] for sheet in sheets])).max(axis=0)
     inward = -scatter(faces.ravel(), np.repeat(area * thickness[:, None] / 2, 3, axis=0), len(points))
     inward /= np.bincount(faces.ravel(), np.repeat(np.linalg.norm(area, axis=1), 3))[:, None]
-    return PlateMesh(points + inward, faces, thickness, _fixed(problem, points, faces))
+    return PlateMesh(points + inward, faces, thickness, _fixed(problem.fixture, points, faces))
+
+
+def _is_held(patch: Patch, fixture: Patch, spacing: float) -> bool:
+    return bool(fixture.closest(patch.triangles.mean(axis=1))[0].max() < 0.01 * spacing)
 
 
 def _candidates(patch: Patch, spacing: float) -> tuple[np.ndarray, np.ndarray]:
@@ -81,9 +89,8 @@ def _spread(candidates: np.ndarray) -> np.ndarray:
     return candidates[taken, :3]
 
 
-def _fixed(problem: Problem, points: np.ndarray, faces: np.ndarray) -> np.ndarray:
+def _fixed(fixture: Patch, points: np.ndarray, faces: np.ndarray) -> np.ndarray:
     """The points on a fixture, and no fewer than the nearest one."""
-    assert problem.fixture is not None
-    gap = problem.fixture.closest(points)[0]
+    gap = fixture.closest(points)[0]
     typical = np.median(np.linalg.norm(points[faces[:, 0]] - points[faces[:, 1]], axis=1))
     return gap <= gap.min() + 0.02 * typical

@@ -1,6 +1,7 @@
 """Round Timoshenko beams, shortened where they run into their neighbours and into plates.
 
-A rod has four modes. With `slip` the motion of its end beyond a rigid turn, and `twist` the change of rotation,
+Joints shorten a rod in bending alone: if they also stiffened its stretching, stacking struts would pay. A rod has
+four modes. With `slip` the motion of its end beyond a rigid turn, and `twist` the change of rotation,
 they are the slip along it and across it, and the twist along it and across it.
 """
 
@@ -12,9 +13,9 @@ from vfoam.job.settings import Material
 from vfoam.models.beam.algebra import dot, skew
 
 STIFF_ZONE = 0.5  # of a radius, per end, where four like struts meet; matches solid meshes of even foams
-SHARED_ZONE = 0.3  # the share of that zone that also counts for stretching and volume; more rewards stacked struts
 MOST_SHORTENING = 0.6  # of its length, for a rod that lies wholly inside its joints
 SHEAR_AREA = 0.89  # of a round section
+STUB = 0.4  # of a radius: the least length that a rod pays for, or knots of short rods would be balls for free
 SHORTEST = 0.05  # of a radius: keeps a rod of no length finite
 
 
@@ -51,15 +52,24 @@ def springs_of(rods: Rods, material: Material) -> Springs:
     length = np.sqrt(dot(rods.span, rods.span) + (SHORTEST * rods.radius) ** 2)
     axis = rods.span / length[:, None]
     crossing = rods.crowd - 2 * rods.radius[:, None] ** 2  # a rod and its continuation do not stiffen each other
-    joints = STIFF_ZONE * (np.where(crossing.real > 0, crossing, 0) / np.sqrt(rods.crowd)).sum(axis=1)
+    joints = STIFF_ZONE * (_positive(crossing) / np.sqrt(rods.crowd)).sum(axis=1)
     plates = (rods.buried * dot(rods.facing, axis[:, None]) ** 2).sum(axis=1)
-    free, own = _shortened(length, joints + plates), _shortened(length, SHARED_ZONE * joints + plates)
+    free, own = _shortened(length, joints + plates), _shortened(length, plates)
     area = np.pi * rods.radius**2
     inertia = area * rods.radius**2 / 4
     shear = 1 / (free**3 / (12 * young * inertia) + free / (SHEAR_AREA * rigidity * area))
-    return Springs(
-        axis, young * area / own, shear, 2 * rigidity * inertia / free, young * inertia / free, area * own, free
-    )
+    volume = area * np.sqrt(own**2 + (STUB * rods.radius) ** 2) + _caps(rods)
+    return Springs(axis, young * area / own, shear, 2 * rigidity * inertia / free, young * inertia / free, volume, free)
+
+
+def _caps(rods: Rods) -> np.ndarray:
+    """The volume of a rod's round ends, where no other rod hides them."""
+    bare = _positive(2 * rods.radius[:, None] ** 2 - rods.crowd)
+    return 2 / 3 * np.pi * rods.radius * bare.sum(axis=1)
+
+
+def _positive(values: np.ndarray) -> np.ndarray:
+    return np.where(values.real > 0, values, 0)
 
 
 def _shortened(length: np.ndarray, zone: np.ndarray) -> np.ndarray:
