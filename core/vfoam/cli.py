@@ -23,7 +23,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     if options.command == "init":
         return _told(batch.attempt(str(options.mesh), partial(_init, options))).code
-    return _run_all(options)
+    try:
+        return _run_all(options)
+    except KeyboardInterrupt:  # between jobs
+        return batch.STOPPED
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -102,15 +105,14 @@ def _inputs(jobs: list[Path]) -> list[Path]:
 
 
 def _part_paths(jobs: list[Path], out: str | None, suffix: str) -> list[Path]:
-    stems = batch.safe_names(job.stem for job in jobs)
     if out is None:
-        return [job.parent / f"{stem}_foam.{suffix}" for job, stem in zip(jobs, stems, strict=True)]
+        return [job.parent / f"{job.stem}_foam.{suffix}" for job in jobs]
     if Path(out).suffix and not os.path.isdir(out) and not out.endswith(("/", os.sep)):
         if len(jobs) == 1:
             return [Path(out)]
         if Path(out).suffix.lower() in batch.PART_SUFFIXES:
             _parser().error(f"{len(jobs)} jobs cannot share the part {out}; give -o a folder")
-    return [Path(out) / f"{stem}.{suffix}" for stem in stems]
+    return [Path(out) / f"{stem}.{suffix}" for stem in batch.safe_names(job.stem for job in jobs)]
 
 
 def _run(path: Path, part: Path, inputs: list[Path], options: argparse.Namespace) -> str:
@@ -140,7 +142,3 @@ def _run(path: Path, part: Path, inputs: list[Path], options: argparse.Namespace
     if attendant.stopped:
         raise KeyboardInterrupt(f"Stopped by Ctrl-C; {part} is the best design so far. --resume goes on from it.")
     return f"{part}, {result.report['mass_g']:.1f} g"
-
-
-if __name__ == "__main__":
-    sys.exit(main())

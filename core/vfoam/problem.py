@@ -145,6 +145,11 @@ def _warnings(job: Job, shape: Shape, loose: list[Shape], thin: Pad) -> tuple[st
     if thin.patch.area:
         share = max(thin.patch.area / shape.area, 0.01)
         warnings.append(f"Walls too thin for foam were made solid: about {share:.0%} of the surface.")
+    cases = {load.case for load in job.loads}
+    if len({case.strip(" .").casefold() for case in cases}) < len(cases):
+        warnings.append(
+            f"Some of the cases {sorted(cases)} look alike, but act apart. Spell them the same to join them."
+        )
     if job.material.young < min(job.material.strength, GPA_SUSPECT):
         warnings.append(
             f"young is {job.material.young:g} MPa, less than the strength. If that was meant in GPa, it is 1,000 times "

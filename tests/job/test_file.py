@@ -1,5 +1,6 @@
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,7 +12,8 @@ from vfoam.job.errors import JobError
 from vfoam.job.file import read_job, write_job
 from vfoam.job.job import Ball, Box, Job, Load, Mesh, Painted, Solid
 from vfoam.job.overrides import overridden
-from vfoam.job.settings import FoamSettings, Material
+from vfoam.job.settings import FoamSettings, Material, described
+from vfoam.job.values import SECTIONS
 from vfoam.shape.reading import read_mesh
 
 TEXT = """\
@@ -192,3 +194,10 @@ def test_a_job_past_the_machines_memory_is_refused_with_a_cell_count_that_fits(m
     with pytest.raises(JobError, match="memory") as refusal:
         check_job(shapes.job(cells=20_000))
     check_job(shapes.job(**refusal.value.cure))
+
+
+def test_the_reference_lists_every_setting_and_its_example_is_a_good_job(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "jobs.md").read_text(encoding="utf-8")
+    assert [key for group in SECTIONS.values() for key in described(group) if f"| `{key}` |" not in page] == []
+    (tmp_path / "job.toml").write_text(page.split("```toml")[1].split("```")[0])
+    check_job(read_job(tmp_path / "job.toml"))

@@ -32,13 +32,10 @@ def read_job(path: str | Path) -> Job:
         raise JobError(f"The job file has version {table['version']}; this vfoam reads {VERSION}. Update vfoam.")
     table = keyed(table, TOP_KEYS, "the job file")
     foam, printing = settings("foam", table.get("foam", {})), settings("print", table.get("print", {}))
-    drains = tuple(_drain(each, name) for name, each in _entries(table, "drain", ("at",)))
-    process = PROCESSES[printing.get("process", PrintSettings.process)]
     if "process" in printing:
+        process = PROCESSES[printing["process"]]
         foam.setdefault("min_strut", process.min_wall if foam.get("pattern") == "walls" else process.min_strut)
         printing.setdefault("drain", process.drain)
-    if drains and not printing.get("drain"):
-        printing["drain"] = process.drain or PROCESSES["resin"].drain
     return Job(
         shape=_shape(table.get("shape"), path.parent),
         scale=number(table.get("scale", 1.0), "scale"),
@@ -50,7 +47,9 @@ def read_job(path: str | Path) -> Job:
             Solid(_region(each, name), number(each.get("depth", 0.0), f"The depth of {name}", "mm"))
             for name, each in _entries(table, "solid", (*REGION_KEYS, "depth"))
         ),
-        drains=drains,
+        drains=tuple(
+            numbers(each.get("at"), f"`at` of {name}", "mm") for name, each in _entries(table, "drain", ("at",))
+        ),
         material=_material(table.get("material", {})),
         foam=FoamSettings(**foam),
         solver=SolverSettings(**settings("solver", table.get("solver", {}))),
@@ -105,10 +104,6 @@ def _load(table: dict[str, Any], name: str) -> Load:
         number(table.get("pressure"), f"The pressure of {name}", "MPa"),
         _text(str(table.get("case", Load.case)), f"The case of {name}"),
     )
-
-
-def _drain(table: dict[str, Any], name: str) -> tuple[float, float, float]:
-    return numbers(table.get("at"), f"`at` of {name}", "mm")
 
 
 def write_job(job: Job, path: str | Path) -> None:

@@ -14,7 +14,7 @@ MOST_JOB_BYTES = 100_000_000  # painted weights take about 30 bytes a vertex
 
 # Peak memory, fitted to the runs that docs/jobs.md lists and rounded up.
 BASE_BYTES = 400e6
-BYTES_PER_TRIANGLE = 900
+BYTES_PER_TRIANGLE = 1200
 BYTES_PER_CELL = 1e6
 
 

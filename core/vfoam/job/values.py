@@ -3,8 +3,7 @@
 import difflib
 import re
 from collections.abc import Collection
-from dataclasses import fields
-from typing import Any
+from typing import Any, get_type_hints
 
 from vfoam.job.errors import JobError
 from vfoam.job.settings import FoamSettings, Material, PrintSettings, SolverSettings, described
@@ -83,7 +82,7 @@ def choice(value: Any, choices: Collection[str], name: str) -> str:
 def settings(section: str, table: Any) -> dict[str, Any]:
     """The keys given in one section, each as the type of its setting."""
     group = SECTIONS[section]
-    known, kinds = described(group), {each.name: each.type for each in fields(group)}
+    known, kinds = described(group), get_type_hints(group)
     typed = {}
     for key, value in keyed(table, known, f"[{section}]").items():
         if known[key].choices:

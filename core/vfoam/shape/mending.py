@@ -27,7 +27,7 @@ STRAY_WINDING = 0.3  # on a true surface the winding number is 1/2; on a fin it 
 def drop_degenerate(mesh: Mesh) -> tuple[Mesh, int]:
     """Faces that use a vertex twice. Slivers stay: they close the surface, and are collapsed once it is a solid."""
     sound = (mesh.faces != np.roll(mesh.faces, 1, axis=1)).all(axis=1)
-    return Mesh(mesh.vertices, mesh.faces[sound]), np.count_nonzero(~sound)
+    return Mesh(mesh.vertices, mesh.faces[sound]), int(np.sum(~sound))
 
 
 def drop_duplicates(mesh: Mesh) -> tuple[Mesh, int]:
@@ -60,7 +60,7 @@ def weld_cracks(mesh: Mesh, width: float) -> tuple[Mesh, int]:
     label = groups(len(ends), np.stack([rows, near[rows, columns]], axis=1))
     target = np.arange(len(mesh.vertices))
     target[ends] = ends[np.unique(label, return_index=True)[1]][label]
-    return drop_degenerate(Mesh(mesh.vertices, target[mesh.faces]))[0], np.count_nonzero(target[ends] != ends)
+    return drop_degenerate(Mesh(mesh.vertices, target[mesh.faces]))[0], int(np.sum(target[ends] != ends))
 
 
 def stitch_cracks(mesh: Mesh, width: float) -> tuple[Mesh, int]:
@@ -105,7 +105,7 @@ def orient(mesh: Mesh) -> tuple[Mesh, int]:
     area = np.bincount(side[:count], np.linalg.norm(area_vectors(mesh.vertices[mesh.faces]), axis=1), 2 * count)
     kept, turned = side[:count], side[count:]
     turn = np.where(area[turned] == area[kept], turned < kept, area[turned] > area[kept])
-    return Mesh(mesh.vertices, np.where(turn[:, None], mesh.faces[:, ::-1], mesh.faces)), np.count_nonzero(turn)
+    return Mesh(mesh.vertices, np.where(turn[:, None], mesh.faces[:, ::-1], mesh.faces)), int(np.sum(turn))
 
 
 def drop_strays(mesh: Mesh) -> tuple[Mesh, int]:
@@ -120,7 +120,7 @@ def drop_strays(mesh: Mesh) -> tuple[Mesh, int]:
     area = np.bincount(sheet[faces], surface.areas[faces], sheet.max() + 1)
     mean = np.bincount(sheet[faces], surface.areas[faces] * np.abs(front + back) / 2, len(area))
     stray = (np.abs(mean - area / 2) > STRAY_WINDING * area) & (area < surface.area / 4)
-    return Mesh(mesh.vertices, mesh.faces[~stray[sheet]]), np.count_nonzero(stray[sheet])
+    return Mesh(mesh.vertices, mesh.faces[~stray[sheet]]), int(np.sum(stray[sheet]))
 
 
 def hole_loops(faces: np.ndarray) -> list[np.ndarray]:

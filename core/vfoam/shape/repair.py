@@ -9,11 +9,13 @@ from vfoam.job.errors import JobError
 from vfoam.job.job import Mesh
 from vfoam.shape import mending, solids
 from vfoam.shape.shape import Shape
-from vfoam.shape.topology import compact, edge_index, welded
+from vfoam.shape.surface import rolled
+from vfoam.shape.topology import compact, is_closed, welded
 
 CRACK_WIDTHS = (1e-6, 1e-4, 2e-3)  # of the size; the narrow go first, so that the wide do not swallow small faces
 MOST_LID = 0.8  # of the surface: a bowl needs a lid of half its area, and a flat sheet one as large as itself
 FAR = 16  # sizes from the origin, past which the repair is done on a copy nearer to it
+ORDER_STEPS = 31_415.9  # an odd number, so that round coordinates do not fall between two steps
 WORDS = {
     "degenerate": "Removed {} degenerate face{s}.",
     "duplicate": "Removed {} duplicate face{s}.",
@@ -64,7 +66,7 @@ def repair(mesh: Mesh, tolerance: float) -> Repaired:
     done["flipped"] += done["turned"]
     done["cavities"] = len(shape.shells) - shape.bodies
     counted = [WORDS[key].format(f"{done[key]:,}", s="s" if done[key] > 1 else "") for key in WORDS if done[key] > 0]
-    return Repaired(Shape(shape.vertices + shift, shape.faces), (*counted, *notes), drift + moved)
+    return Repaired(_in_order(shape, shift), (*counted, *notes), drift + moved)
 
 
 def _shift(vertices: np.ndarray) -> np.ndarray:
@@ -74,6 +76,14 @@ def _shift(vertices: np.ndarray) -> np.ndarray:
     return unit * np.where(np.abs(steps) > FAR, steps, 0)
 
 
+def _in_order(shape: Shape, shift: np.ndarray) -> Shape:
+    """Moved by `shift`, with its vertices and faces in an order that neither its position nor its unit changes."""
+    order = np.lexsort(np.round((shape.vertices - shape.bounds[0]) / shape.size * ORDER_STEPS).T)
+    faces = np.argsort(order)[shape.faces]
+    faces = rolled(faces, faces.argmin(axis=1))
+    return Shape(shape.vertices[order] + shift, faces[np.lexsort(faces.T[::-1])])
+
+
 def _mended(mesh: Mesh, done: Counter[str]) -> tuple[Mesh, float]:
     """With its faces joined and agreeing, though it may still have holes; and the widest crack that was closed."""
     size, widest = float(np.linalg.norm(np.ptp(mesh.vertices, axis=0))), 0.0
@@ -81,14 +91,15 @@ def _mended(mesh: Mesh, done: Counter[str]) -> tuple[Mesh, float]:
     if not len(mesh.faces):
         raise JobError(SHEET)
     mesh, done["duplicate"] = mending.drop_duplicates(mesh)
-    if (edge_index(mesh.faces)[1] == 1).any():
-        for key, step in (("welded", mending.weld_cracks), ("stitched", mending.stitch_cracks)):
-            for width in CRACK_WIDTHS:
-                mesh, count = step(mesh, width * size)
-                done[key] += count
-                widest = max(widest, width * size * (count > 0))
-        mesh, count = mending.drop_duplicates(mesh)
-        done["duplicate"] += count
+    if is_closed(mesh.faces):
+        return mesh, widest
+    for key, step in (("welded", mending.weld_cracks), ("stitched", mending.stitch_cracks)):
+        for width in CRACK_WIDTHS:
+            mesh, count = step(mesh, width * size)
+            done[key] += count
+            widest = max(widest, width * size * (count > 0))
+    mesh, count = mending.drop_duplicates(mesh)
+    done["duplicate"] += count
     for _ in range(2):  # without the strays, sheets that they parted are one
         mesh, flipped = mending.orient(mesh)
         mesh, stray = mending.drop_strays(mesh)

@@ -25,6 +25,8 @@ class Shape(Surface):
     def shells(self) -> list["Shape"]:
         """Its connected surfaces, the largest first. A cavity's has a negative volume."""
         shell = groups(len(self.vertices), half_edges(self.faces))[self.faces[:, 0]]
+        if not shell.any():
+            return [self] if len(shell) else []
         meshes = [compact(self.vertices, self.faces[faces]) for faces in members(shell)]
         return sorted((Shape(each.vertices, each.faces) for each in meshes), key=lambda each: -abs(each.volume))
 

@@ -9,6 +9,7 @@ from manifold3d import Manifold, OpType
 from vfoam.job.job import Mesh
 from vfoam.shape.mending import close_holes, drop_degenerate, orient
 from vfoam.shape.shape import Shape
+from vfoam.shape.topology import equal_rows
 
 FLAT = 1e-5  # a shell whose volume over its area is under this share of its size encloses nothing
 PROBES = 20_000
@@ -73,7 +74,7 @@ def combined(shells: list[tuple[Shape, bool]]) -> Manifold:
 
 def simplified(shape: Shape, tolerance: float) -> tuple[Shape, float]:
     """A dense shape with fewer triangles, and how far its surface may have moved. Flat faces are merged first."""
-    if len(shape.faces) > DENSE:
+    if len(shape.faces) > DENSE and len(equal_rows(shape.normals.round(3) + 0.0)[0]) < len(shape.faces) / 2:
         shape = Shape.of(shape.solid.simplify(FLAT * shape.size / 10))
     if len(shape.faces) <= DENSE:
         return shape, 0.0
@@ -88,10 +89,10 @@ def simplified(shape: Shape, tolerance: float) -> tuple[Shape, float]:
 
 def agrees(shape: Shape, surface: Shape) -> bool:
     """Whether the shape holds what the surface, perhaps open, plainly wraps, and little else."""
-    points = np.random.default_rng(0).uniform(*surface.bounds, (PROBES, 3))
+    points = np.random.default_rng(0).uniform(surface.bounds[0], surface.bounds[1], (PROBES, 3))
     winding, inside = np.abs(surface.winding(points)), shape.contains(points)
     wrong = np.count_nonzero((winding > 0.8) & ~inside | (winding < 0.2) & inside)
-    return wrong <= 0.03 * np.count_nonzero(inside) + 5
+    return bool(wrong <= 0.03 * np.count_nonzero(inside) + 5)
 
 
 def rebuilt(surface: Shape) -> tuple[Shape, float]:

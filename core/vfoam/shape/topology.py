@@ -19,8 +19,17 @@ def edge_index(faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return edge, uses
 
 
+def is_closed(faces: np.ndarray) -> bool:
+    """Whether every half-edge is alone in its direction and has an opposite one."""
+    (start, end), count = half_edges(faces).T, faces.max(initial=0) + 1
+    forward = np.sort(start * count + end)
+    return bool(np.diff(forward).all()) and np.array_equal(forward, np.sort(end * count + start))
+
+
 def boundary(faces: np.ndarray) -> np.ndarray:
     """The half-edges (k, 2) that no opposite one cancels. They form closed loops."""
+    if is_closed(faces):
+        return np.empty((0, 2), np.int64)
     edges, (edge, uses) = half_edges(faces), edge_index(faces)
     surplus = np.bincount(edge, np.sign(edges[:, 1] - edges[:, 0]), len(uses)).astype(int)
     ends = np.empty((len(uses), 2), np.int64)
@@ -54,8 +63,11 @@ def welded(mesh: Mesh) -> Mesh:
 
 def compact(vertices: np.ndarray, faces: np.ndarray) -> Mesh:
     """Without the vertices that no face uses."""
-    used, index = np.unique(faces, return_inverse=True)
-    return Mesh(vertices[used], index.reshape(faces.shape))
+    if faces.size < len(vertices):
+        used, index = np.unique(faces, return_inverse=True)
+        return Mesh(vertices[used], index.reshape(faces.shape))
+    used = np.bincount(faces.ravel(), minlength=len(vertices)) > 0  # quicker than sorting, where most are used
+    return Mesh(vertices[used], (np.cumsum(used) - 1)[faces])
 
 
 def open_half_edges(faces: np.ndarray) -> np.ndarray:

@@ -20,7 +20,8 @@ def read_off(data: bytes) -> Mesh:
     lines = [line for line in text[header.end() :].split(b"\n") if line.strip()]
     if len(lines) < vertices + faces:
         raise ValueError(f"{TRUNCATED}: it holds {len(lines):,} of the {vertices + faces:,} lines that it announces")
-    sizes, corners = [], []
+    sizes: list[int] = []
+    corners: list[int] = []
     for line in lines[vertices : vertices + faces]:
         size, *words = line.split()
         if not size.isdigit() or len(words) < int(size) or not all(map(bytes.isdigit, words[: int(size)])):

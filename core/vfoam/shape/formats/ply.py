@@ -13,6 +13,8 @@ from vfoam.shape.formats.polygons import TRUNCATED, all_numbers, triangulated
 TYPES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4", "float": "f4"}
 TYPES |= {"double": "f8"} | {np.dtype(code).name: code for code in (*TYPES.values(), "i8", "u8", "f8")}
 
+Columns = dict[str, tuple[np.ndarray, np.ndarray]]
+
 
 @dataclass(frozen=True)
 class Property:
@@ -34,7 +36,8 @@ def read_ply(data: bytes) -> Mesh:
     order = encoding and {b"little": "<", b"big": ">"}[encoding[1]]
     if not order:
         body = all_numbers(body.replace(b",", b".")).tobytes()  # from here on, ASCII is binary with doubles alone
-    tables, offset = {}, 0
+    tables: dict[str, Columns] = {}
+    offset = 0
     for name, count, properties in _elements(header, order):
         if name == "face":
             check_triangles(count)
@@ -66,9 +69,7 @@ def _elements(header: bytes, order: str | None) -> list[tuple[str, int, list[Pro
     return elements
 
 
-def _table(
-    body: bytes, offset: int, count: int, properties: list[Property]
-) -> tuple[dict[str, tuple[np.ndarray, np.ndarray]], int]:
+def _table(body: bytes, offset: int, count: int, properties: list[Property]) -> tuple[Columns, int]:
     """Each property's lengths and its values end to end; and the offset after them. Like rows are read at once."""
     lengths: list[list[np.ndarray]] = [[np.empty(0, int)] for _ in properties]
     values: list[list[np.ndarray]] = [[np.empty(0, int)] for _ in properties]
