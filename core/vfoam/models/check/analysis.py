@@ -20,8 +20,7 @@ from vfoam.shape.surface import Surface
 FINE, COARSE, TOO_COARSE = 0.8, 1.5, 2.0
 FEWEST_PIECES, MOST_PIECES = 8_000, 25_000
 MOST_ENTRIES = 1.8e8  # of the factor, at eight bytes each
-RAYS_PER_STRUT = 4  # across the thinnest
-MOST_RUNS = 1.5e6
+RUNS = 1e6  # about half a second's work; sparser rays sample struts unevenly, which reads soft
 
 
 def analyse(problem: Problem, part: Part) -> Behaviour | None:
@@ -49,7 +48,6 @@ def _size_for(count: int, volume: float, area: float) -> float:
 
 def _divide(problem: Problem, part: Part, area: float, size: float) -> tuple[Pieces, Front]:
     assert problem.fixture is not None
-    spacing = max(problem.job.foam.min_strut / RAYS_PER_STRUT, np.sqrt((part.volume / size + area / 4) / MOST_RUNS))
-    grid = grid_around(part.vertices, size, spacing)
+    grid = grid_around(part.vertices, size, np.sqrt((part.volume / size + area / 4) / RUNS))
     pieces = split(scan(part.vertices, part.faces, grid), problem.fixture.triangles.mean(axis=1))
     return pieces, plan(pieces.nodes, dissect(pieces))

@@ -10,7 +10,7 @@ POWERS = np.array(sorted((power for power in product(range(3), repeat=3) if powe
 LINEAR = 4  # the first powers are 1, z, y and x
 CUBIC = 17  # and this many make up the derivatives
 DEVIATOR = np.eye(6) - np.outer([1, 1, 1, 0, 0, 0], [1, 1, 1, 0, 0, 0]) / 3
-CURVED_SHARE = 0.15  # makes the compliance of test foams least dependent on the size of the bricks
+CURVED_SHARE = 0.2  # makes the compliance of test foams least dependent on the size of the bricks
 FILLER = 1e-8  # the stiffness of the empty part of a brick: keeps slivers definite, far below a thin strut's bending
 
 
