@@ -1,0 +1,80 @@
+"""One optimization by the paper's plain method: seeds and their radii, with no polish and no splitting of cells."""
+
+import time
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from vfoam.foam.foam import Design, Foam
+from vfoam.job.job import Job
+from vfoam.models.check.analysis import analyse
+from vfoam.models.solid.model import SolidModel
+from vfoam.models.solid.sizing import Resolution
+from vfoam.optimize.regularity import Regularity
+from vfoam.part.build import build_part
+from vfoam.part.fill import fit
+from vfoam.problem import prepare
+from vfoam.progress import Progress
+from vfoam.study import Study, optimize, study_of
+
+Rows = list[dict[str, object]]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """`foams` and `compliances` run from the even start on; `foam` is the best design's, scaled to the job's fill."""
+
+    study: Study
+    design: Design
+    foam: Foam
+    foams: list[Foam]
+    compliances: np.ndarray
+    seconds_per_step: float
+
+    @property
+    def iterations(self) -> int:
+        return len(self.compliances) - 1
+
+    @property
+    def compliance(self) -> float:
+        """Of `foam`, by the model that guided the run."""
+        return self.study.model.respond(self.foam).compliance
+
+    @property
+    def shape_energy(self) -> float:
+        """The mean squared distance from a seed to its cell's centroid, in cells squared."""
+        return Regularity(self.study.pattern, len(self.design.seeds))(self.design.seeds, shape=1, width=0)[0]
+
+
+def changed(job: Job, **settings: object) -> Job:
+    """The job with other foam and solver settings."""
+    groups = {
+        name: replace(group, **{each.name: settings.pop(each.name) for each in fields(group) if each.name in settings})
+        for name, group in (("foam", job.foam), ("solver", job.solver))
+    }
+    return replace(job, **groups, **settings)
+
+
+def run(job: Job, resolution: Resolution | None = None, **settings: object) -> Run:
+    """With a `resolution`, the solid model guides the run on such a mesh."""
+    model = "solid" if resolution or job.foam.pattern == "walls" else "beam"
+    study = study_of(prepare(changed(job, polish=False, model=model, **settings)))
+    if resolution:
+        vars(study)["model"] = SolidModel(study.problem, study.even_foam, resolution)
+    foams, times = [], []
+
+    def watch(progress: Progress) -> None:
+        foams.append(progress.foam)
+        times.append(time.process_time())
+
+    design, history = optimize(study, study.even, watch)
+    foam, settings = study.pattern.complete(study.pattern.build(design)[0]), study.problem.job.foam
+    foam = fit(foam, study.gauge, settings.fill * study.problem.shape.volume, settings)[0]
+    compliances = np.array([row["compliance_Nmm"] for row in history])
+    return Run(study, design, foam, foams, compliances, float(np.median(np.diff(times))))
+
+
+def checked(study: Study, foam: Foam) -> float:
+    """The compliance of the foam's printable part by the solid check, which shares no mesh with either model."""
+    found = analyse(study.problem, build_part(study.problem, foam))
+    return float(found.compliance.sum()) if found else np.nan
