@@ -38,7 +38,7 @@ def assess(study: Study, part: Part) -> Assessment:
     pushes = _pushes(problem, part)
     cases = problem.cases + tuple(f"push {push.case}" for push in pushes)
     found = analyse(replace(problem, loads=problem.loads + pushes, cases=cases), part)
-    both = found or study.beams.behaviour(part.foam, pushes)
+    both = found or study.beams.behaviour(part.foam, pushes)  # walls are always found
     behaviour, handling = _cases(both, slice(count)), _cases(both, slice(count, None))
     if part.foam.axis is None:
         buckling = buckling_factors(study.beams.frame(part.foam), study.beams.forces(part.foam)).min()

@@ -41,7 +41,7 @@ def _straighten(
             farthest, most = -1, tolerance**2
             for middle in range(low + 1, high):
                 gap = _squared_gap(points, ends[curve[middle]], ends[curve[low]], ends[curve[high]])
-                if gap > most:
+                if gap > most * (1 + 1e-6):  # of two equals the first wins, whatever the rounding
                     farthest, most = middle, gap
             if farthest >= 0:
                 pending[waiting] = farthest

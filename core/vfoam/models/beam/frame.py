@@ -17,7 +17,7 @@ from vfoam.models.cholesky import Solve
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """`tied` lists the joints with `feet` on a plate, and `tied_radii` their radii. `solve` takes (6 nodes, k)."""
+    """Each of the `feet` has its `tied` joint, that joint's radius, and its spoke. `solve` takes (6 nodes, k)."""
 
     foam: Foam
     ends: np.ndarray
@@ -25,6 +25,7 @@ class Frame:
     springs: rods.Springs
     tied: np.ndarray
     tied_radii: np.ndarray
+    spokes: np.ndarray
     tie_nodes: np.ndarray
     feet: ties.Feet
     solve: Solve
@@ -39,7 +40,8 @@ def frame_of(foam: Foam, mesh: PlateMesh, plate_stiffness: sp.bsr_matrix, materi
     radii = joint_radii(foam.edges, foam.radii, joints)[0]
     distance, face, _ = mesh.closest(foam.points)
     tied = np.flatnonzero(distance < mesh.thickness[face] / 2 + radii)
-    feet = ties.feet_of(mesh, foam.points[tied])
+    tied, spokes = np.repeat(tied, ties.FEET), ties.spokes_on(mesh.normals[face[tied]])
+    feet = ties.feet_of(mesh, foam.points[tied] + radii[tied, None] * spokes)
     buried = np.bincount(tied, ties.contact(feet, feet.over, radii[tied])[1], joints)
     crowd = np.bincount(foam.edges.ravel(), np.repeat(foam.radii**2, 2), joints)
     span = foam.points[foam.edges[:, 1]] - foam.points[foam.edges[:, 0]]
@@ -50,6 +52,6 @@ def frame_of(foam: Foam, mesh: PlateMesh, plate_stiffness: sp.bsr_matrix, materi
     stiffness = plate_stiffness.copy()
     stiffness.resize(6 * count, 6 * count)
     stiffness += stiffness_of(rods.strains(struts, springs), ends, count)
-    stiffness += stiffness_of(ties.strains(feet, radii[tied], material.young), tie_nodes, count)
+    stiffness += stiffness_of(ties.strains(feet, foam.points[tied], radii[tied], material.young), tie_nodes, count)
     solve = solver(stiffness, np.vstack([mesh.vertices, foam.points]), np.concatenate([~mesh.fixed, crowd > 0]), joints)
-    return Frame(foam, ends, struts, springs, tied, radii[tied], tie_nodes, feet, solve)
+    return Frame(foam, ends, struts, springs, tied, radii[tied], spokes, tie_nodes, feet, solve)

@@ -17,7 +17,7 @@ from vfoam.models.beam.stress import behaviour_of
 from vfoam.models.model import Behaviour, Response
 from vfoam.problem import Problem, Traction
 
-PLATE_SPACING = 0.3  # of a cell: two or three triangles between neighbouring struts, so that a plate can sag
+PLATE_SPACING = 0.4  # of a cell: lets a plate sag between its struts about as much as a solid mesh shows
 
 
 class BeamModel:
@@ -75,10 +75,11 @@ class BeamModel:
         )
 
         def of_ties(points: np.ndarray, radii: np.ndarray) -> np.ndarray:
-            energy = ties.energy(feet, points, radii, self.material.young, at_ties)
-            return by_buried[:, frame.tied] * ties.contact(feet, points, radii)[1] - np.outer([1, 0], energy)
+            over = points + radii[:, None] * frame.spokes
+            energy = ties.energy(feet, over, points, radii, self.material.young, at_ties)
+            return by_buried[:, frame.tied] * ties.contact(feet, over, radii)[1] - np.outer([1, 0], energy)
 
-        by_point, by_tied_radius = partials(of_ties, feet.over, frame.tied_radii)
+        by_point, by_tied_radius = partials(of_ties, foam.points[frame.tied], frame.tied_radii)
         growth = joint_radii(foam.edges, foam.radii, count)[1]
 
         def slope(of: int) -> Slope:
@@ -95,6 +96,6 @@ def _plate_forces(problem: Problem, mesh: PlateMesh) -> np.ndarray:
     for load in problem.loads:
         points, triangle, areas = load.patch.sample(np.sqrt(min(np.median(mesh.areas), load.patch.area / 20)))
         feet = ties.feet_of(mesh, points)
-        shares = np.einsum("ni,ncij->ncj", load.traction[triangle] * areas[:, None], ties.carry(feet)[:, :, :3])
+        shares = np.einsum("ni,ncij->ncj", load.traction[triangle] * areas[:, None], ties.carry(feet, points)[:, :, :3])
         forces[load.case] += scatter(feet.nodes.ravel(), shares.reshape(-1, 6), len(mesh.vertices))
     return forces

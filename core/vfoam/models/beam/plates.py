@@ -7,7 +7,7 @@ from vfoam.models.beam.algebra import dot
 from vfoam.models.beam.plate_mesh import PlateMesh
 from vfoam.shape.surface import Surface
 
-SHEAR_RELIEF = 0.1  # Lyly, Stenberg and Vihinen's stabilization, which keeps thin plates from locking
+SHEAR_RELIEF = 0.02  # Lyly, Stenberg and Vihinen's stabilization, which keeps thin plates from locking
 DRILLING = 0.1  # of the shear modulus: enough to carry a strut's twist, too little to stiffen the membrane
 
 

@@ -1,4 +1,7 @@
-"""Springs between joints and the plates that they touch. They slide with the joint, and fade as it lifts off."""
+"""Springs between joints and the plates that they touch. They slide with the joint, and fade as it lifts off.
+
+A joint stands on several feet round its rim. On one foot, a plate would sag the more, the finer it is meshed.
+"""
 
 from dataclasses import dataclass
 
@@ -8,8 +11,10 @@ from vfoam.models.beam.algebra import dot, skew
 from vfoam.models.beam.plate_mesh import PlateMesh
 from vfoam.models.beam.plates import slopes
 
-PULL = 8.0  # times E·r: a round punch on a layer about as thick as its radius
-TURN = 3.0  # times E·r³, likewise
+FEET = 3
+STANCE = 0.8  # in radii from the joint; this and the two below match solid meshes of foams under pads and skins
+PULL = 15.0 / FEET  # times E·r
+TURN = 3.0 / FEET  # times E·r³
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,46 +46,59 @@ def feet_of(mesh: PlateMesh, points: np.ndarray) -> Feet:
     return Feet(points, at, mesh.faces[face], corners, weights, gradient, mesh.normals[face], mesh.thickness[face])
 
 
+def spokes_on(normals: np.ndarray) -> np.ndarray:
+    """(n · FEET, 3): from each joint to its feet along a plate with these normals, per unit of radius."""
+    first = np.cross(normals, [0.31, 0.53, 0.79])
+    first /= np.linalg.norm(first, axis=1, keepdims=True) + 1e-300
+    angles = 2 * np.pi * np.arange(FEET)[:, None] / FEET
+    return STANCE * (np.cos(angles) * first[:, None] + np.sin(angles) * np.cross(normals, first)[:, None]).reshape(
+        -1, 3
+    )
+
+
 def _slid(feet: Feet, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     weights = feet.weights + dot(feet.slide, (points - feet.over)[:, None])
     return weights, (weights[..., None] * feet.corners).sum(axis=1)
 
 
-def _arms(feet: Feet, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _arms(feet: Feet, over: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each corner's weight and lever. Half the lever along the plate gives the exact sag under even bending."""
-    weights, at = _slid(feet, points)
+    weights, at = _slid(feet, over)
     return weights, (at[:, None] - feet.corners) / 2 + (points - at)[:, None]
 
 
-def carry(feet: Feet) -> np.ndarray:
-    """(n, 3, 6, 6): how each corner's unknowns move and turn the point above."""
-    weights, arms = _arms(feet, feet.over)
+def carry(feet: Feet, points: np.ndarray) -> np.ndarray:
+    """(n, 3, 6, 6): how each corner's unknowns move and turn a point that is fastened to the foot."""
+    weights, arms = _arms(feet, feet.over, points)
     blocks = np.tile(np.eye(6), (len(weights), 3, 1, 1))
     blocks[..., :3, 3:] = -skew(arms)
     return weights[..., None, None] * blocks
 
 
-def contact(feet: Feet, points: np.ndarray, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def contact(feet: Feet, over: np.ndarray, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For joints of these radii: their grip on the plate, from 0 to 1, and how deep their struts are buried in it."""
-    offset, reach = points - _slid(feet, points)[1], feet.thickness / 2 + radii
+    offset, reach = over - _slid(feet, over)[1], feet.thickness / 2 + radii
     overlap = 2 * (1 - np.sqrt(dot(offset, offset) + (0.01 * reach) ** 2) / reach)
     overlap = np.where(overlap.real > 1, 1, np.where(overlap.real < 0, 0, overlap))
     grip = overlap**2 * (3 - 2 * overlap)
-    return grip, grip * feet.thickness**3 / (feet.thickness + radii) ** 2
+    return grip, grip / FEET * feet.thickness**3 / (feet.thickness + radii) ** 2
 
 
-def strains(feet: Feet, radii: np.ndarray, young: float) -> np.ndarray:
+def strains(feet: Feet, points: np.ndarray, radii: np.ndarray, young: float) -> np.ndarray:
     """(n, 4, 6, 6), for the joint and then the three corners, as in `rods.strains`."""
     grip = young * contact(feet, feet.over, radii)[0]
     root = np.sqrt(np.repeat(np.column_stack([PULL * grip * radii, TURN * grip * radii**3]), 3, axis=1))
-    return root[:, None, :, None] * np.concatenate([np.tile(np.eye(6), (len(radii), 1, 1, 1)), -carry(feet)], axis=1)
+    own = np.tile(np.eye(6), (len(radii), 1, 1, 1))
+    return root[:, None, :, None] * np.concatenate([own, -carry(feet, points)], axis=1)
 
 
-def energy(feet: Feet, points: np.ndarray, radii: np.ndarray, young: float, moved: np.ndarray) -> np.ndarray:
+def energy(
+    feet: Feet, over: np.ndarray, points: np.ndarray, radii: np.ndarray, young: float, moved: np.ndarray
+) -> np.ndarray:
     """Each tie's energy (n,), summed over the cases, from the unknowns (cases, n, 4, 6)."""
-    weights, arms = _arms(feet, points)
+    weights, arms = _arms(feet, over, points)
     joint, corners = moved[:, :, 0], moved[:, :, 1:]
     gap = joint[..., :3] - (weights[..., None] * (corners[..., :3] + np.cross(corners[..., 3:], arms))).sum(axis=2)
     turn = joint[..., 3:] - (weights[..., None] * corners[..., 3:]).sum(axis=2)
     stored = PULL * radii * dot(gap, gap) + TURN * radii**3 * dot(turn, turn)
-    return young * contact(feet, points, radii)[0] * stored.sum(axis=0) / 2
+    return young * contact(feet, over, radii)[0] * stored.sum(axis=0) / 2
