@@ -53,8 +53,9 @@ def test_twin_short_and_uneven_struts_give_a_sound_part(seed):
 
 def test_far_from_the_origin_the_part_stays_closed_in_single_precision():
     box, foam = shapes.box(), lattice(shake=0.5)
-    _, _, mesh = built(replace(foam, points=foam.points + 1e5), Mesh(box.vertices + 1e5, box.faces))
+    _, part, mesh = built(replace(foam, points=foam.points + 4e5), Mesh(box.vertices + 4e5, box.faces))
     assert shells(mesh) == (1, 0)
+    assert "3MF" in part.warnings[0]
 
 
 def test_a_bolt_hole_keeps_its_size():

@@ -65,3 +65,11 @@ def test_prusaslicer_opens_the_part_at_its_size(tmp_path, suffix):
     write_part(BOX.vertices, BOX.faces, path, NAME)
     info = subprocess.run(["prusa-slicer", "--info", path], capture_output=True, text=True, check=True).stdout
     assert "size_z = 30.5" in info and "manifold = yes" in info
+
+
+def test_a_3mf_keeps_its_detail_far_from_the_origin(tmp_path):
+    write_part(BOX.vertices + 1e7 + 0.123, BOX.faces, tmp_path / "a.3mf")
+    model = model_of(tmp_path / "a.3mf")
+    stored = np.array([[each.get(axis) for axis in "xyz"] for each in model.findall(".//{*}vertex")], np.float32)
+    shift = np.array(model.find(".//{*}item").get("transform").split()[9:], float)
+    assert stored + shift - 1e7 == pytest.approx(BOX.vertices + 0.123, abs=1e-5)

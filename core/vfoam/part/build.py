@@ -6,7 +6,7 @@ import numpy as np
 from manifold3d import Manifold
 
 from vfoam.foam.foam import Foam
-from vfoam.part.drains import Drain, find_drains, pad_depths, placed_drains
+from vfoam.part.drains import Drain, find_drains, on_pad, placed_drains
 from vfoam.part.fill import fit, refusal
 from vfoam.part.pieces import loose_pieces, main_pieces, ties
 from vfoam.part.plates import plate_solid
@@ -22,6 +22,8 @@ MOST_BUILDS = 4  # more than one are needed only where many voids are filled or 
 MOST_DRILLINGS = 3
 SLIVER = 0.002  # of the thinnest strut: smaller details that the booleans leave are merged
 LARGEST_SLIVER = 0.02  # mm, so that the shape's own surface stays as true as any printer
+NOTABLE_LOSS = 2e-4  # of the shape's volume
+NOTABLE_STEP = 0.03  # of the thinnest strut: as rough as its facets
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,11 +92,8 @@ def _assemble(problem: Problem, foam: Foam, plates: Manifold) -> Part:
     if stays_sealed:
         kept = np.append(kept, np.flatnonzero(shells.volumes < -pocket))
     volume = float(shells.volumes[kept].sum())
-    lost = shells.volumes[loose_pieces(shells, shape, crumb)].sum()
-    warnings = _drain_warnings(problem, drains)
-    if lost > 0.001 * volume:
-        warnings.append(f"{lost:.3g} mm³ of loose material could not be tied to the part, and was left out.")
-    return Part(*shells.only(kept), volume, foam, tuple(warnings), tuple(drains))
+    lost = float(shells.volumes[loose_pieces(shells, shape, crumb)].sum())
+    return Part(*shells.only(kept), volume, foam, _warnings(problem, drains, lost), tuple(drains))
 
 
 def _cut(problem: Problem, uncut: Manifold, drains: list[Drain]) -> Shells:
@@ -102,6 +101,16 @@ def _cut(problem: Problem, uncut: Manifold, drains: list[Drain]) -> Shells:
     return shells_of(solid.simplify(min(SLIVER * problem.job.foam.min_strut, LARGEST_SLIVER)))
 
 
-def _drain_warnings(problem: Problem, drains: list[Drain]) -> list[str]:
-    pierced = sum(bool(pad_depths(problem, drain.mouth[None], drain.diameter)[0]) for drain in drains)
-    return [f"{pierced} of the {len(drains)} holes that let the part empty go through a pad."] if pierced else []
+def _warnings(problem: Problem, drains: list[Drain], lost: float) -> tuple[str, ...]:
+    warnings = []
+    if pierced := sum(on_pad(problem, drain.mouth[None], drain.diameter).item() for drain in drains):
+        warnings.append(f"Holes that let the part empty go through a pad: {pierced} of {len(drains)}.")
+    if lost > NOTABLE_LOSS * problem.shape.volume:
+        warnings.append(f"{lost:.3g} mm³ of loose material could not be tied to the part, and was left out.")
+    step = np.spacing(np.float32(np.abs(problem.shape.bounds).max()))
+    if step > NOTABLE_STEP * problem.job.foam.min_strut:
+        warnings.append(
+            f"The shape is so far from the origin that an STL rounds it to {step:.2g} mm. "
+            "Export a 3MF, or move the shape nearer."
+        )
+    return tuple(warnings)

@@ -23,17 +23,17 @@ CUTS = {  # the edges on which the triangles' corners lie, when the first one, t
     3: [[(0, 3), (1, 3), (2, 3)]],
 }
 REACH = 0.5  # in cube widths, no point of a tetrahedron is farther than this from a corner or the middle of an edge
-SAG = 0.75  # how far faces lie from a curved surface, in mean bends of the edges; measured on balls
-MOST_TETRAHEDRA = 4_000_000  # about 0.6 GB; past it the surface stays coarser than asked
+SAG = 0.9  # how far faces lie from a curved surface, in mean bends of the edges; measured on balls
+MOST_TETRAHEDRA = 3_000_000  # about 0.7 GB; past it the surface stays coarser than asked
 SHIFT = np.array([0.3183, 0.4142, 0.2718])  # keeps nodes off planes at round distances from the bounds
 
 
 class _Nodes:
-    """The field at the nodes, each worked out once, and numbered in the order in which they were first asked for."""
+    """Nodes, numbered as they are first named, and the field at those where it was asked for."""
 
     def __init__(self, field: Field, origin: np.ndarray, unit: float, extent: np.ndarray) -> None:
         self.field, self.origin, self.unit, self.extent = field, origin, unit, extent
-        self.keys, self.order = np.empty(0, np.int64), np.empty(0, np.int64)
+        self.keys, self.sorted_keys, self.sorted_numbers = (np.empty(0, np.int64) for _ in range(3))
         self.values, self.depths, self.is_corner = np.empty(0), np.empty(0), np.empty(0, bool)
 
     def points(self, numbers: np.ndarray) -> np.ndarray:
@@ -41,22 +41,30 @@ class _Nodes:
 
     def number(self, keys: np.ndarray) -> np.ndarray:
         asked, back = np.unique(keys, return_inverse=True)
-        new = np.setdiff1d(asked, self.keys, assume_unique=True)
+        places = np.searchsorted(self.sorted_keys, asked)
+        unknown = np.append(self.sorted_keys, -1)[places] != asked
+        new = asked[unknown]
+        self.sorted_keys = np.insert(self.sorted_keys, places[unknown], new)
+        self.sorted_numbers = np.insert(self.sorted_numbers, places[unknown], len(self.keys) + np.arange(len(new)))
+        self.keys, self.is_corner = np.append(self.keys, new), np.append(self.is_corner, np.zeros(len(new), bool))
+        self.values, self.depths = (np.append(old, np.full(len(new), np.nan)) for old in (self.values, self.depths))
+        return self.sorted_numbers[np.searchsorted(self.sorted_keys, asked)][back].reshape(keys.shape)
+
+    def evaluate(self, numbers: np.ndarray) -> np.ndarray:
+        new = np.unique(numbers[np.isnan(self.values[numbers])])
         if len(new):
-            grid = _unpack(new)
-            values, depths = self.field(self.origin + self.unit * grid)
-            border = ((grid == 0) | (grid == self.extent)).any(axis=1)
-            self.values = np.append(self.values, np.where(border, -np.abs(values), values))  # closes the surface
-            self.depths = np.append(self.depths, depths)
-            self.is_corner = np.append(self.is_corner, np.zeros(len(new), bool))
-            self.keys = np.append(self.keys, new)
-            self.order = np.argsort(self.keys, kind="stable")
-        return self.order[np.searchsorted(self.keys, asked, sorter=self.order)][back].reshape(keys.shape)
+            values, self.depths[new] = self.field(self.points(new))
+            border = (_unpack(self.keys[new]) % self.extent == 0).any(axis=1)
+            self.values[new] = np.where(border, -np.abs(values), values)  # which closes the surface
+        return self.values[numbers]
+
+    def middles(self, edges: np.ndarray) -> np.ndarray:
+        return self.number(self.keys[edges].sum(axis=-1) // 2)
 
     def with_middles(self, corners: np.ndarray) -> np.ndarray:
         """Tetrahedra (n, 10): the corners (n, 4), then the middles of their edges."""
         self.is_corner[corners] = True
-        return np.hstack([corners, self.number(self.keys[corners][:, EDGES].sum(axis=2) // 2)]).astype(np.int32)
+        return np.hstack([corners, self.middles(corners[:, EDGES])]).astype(np.int32)
 
 
 def _unpack(keys: np.ndarray) -> np.ndarray:
@@ -79,46 +87,50 @@ def contour(
     nodes = _Nodes(field, bounds[0] - (1 + SHIFT) * width, width / step, counts * step)
     paths = np.cumsum([(0, *order) for order in permutations(STRIDES)], axis=1)
     cubes = np.indices(counts).reshape(3, -1).T @ STRIDES
-    fresh = nodes.with_middles(nodes.number(step * (cubes[:, None, None] + paths).reshape(-1, 4)))
-    fresh_levels = np.zeros(len(fresh), np.int8)
-    tetrahedra, levels = fresh[:0], fresh_levels[:0]
-    while len(fresh):
-        rough = _rough(nodes, fresh, width / 2 ** (fresh_levels / 3), coarsest, tolerance)
-        rough &= (fresh_levels < 3 * halvings) & (len(tetrahedra) + len(fresh) < MOST_TETRAHEDRA)
-        nodes.is_corner[fresh[rough, 6 - fresh_levels[rough] % 3]] = True
-        tetrahedra, levels = np.concatenate([tetrahedra, fresh]), np.concatenate([levels, fresh_levels])
+    tetrahedra = nodes.with_middles(nodes.number(step * (cubes[:, None, None] + paths).reshape(-1, 4)))
+    levels, suspect = np.zeros(len(tetrahedra), np.int8), np.ones(len(tetrahedra), bool)
+    while True:
+        suspect &= (levels < 3 * halvings) & (len(tetrahedra) < MOST_TETRAHEDRA)
+        widths = width / 2 ** (levels[suspect] / 3)
+        suspect[suspect] = _rough(nodes, tetrahedra[suspect], widths, finest, coarsest, tolerance)
+        nodes.is_corner[tetrahedra[suspect, 6 - levels[suspect] % 3]] = True
         split = nodes.is_corner[tetrahedra[:, 4:]].any(axis=1)
-        fresh, fresh_levels = _bisect(nodes, tetrahedra[split], levels[split])
-        tetrahedra, levels = tetrahedra[~split], levels[~split]
-    return _march(nodes, tetrahedra[:, :4], _lifts(nodes, tetrahedra, tolerance))
+        if not split.any():
+            return _march(nodes, tetrahedra[:, :4], _lifts(nodes, tetrahedra, tolerance))
+        tetrahedra = np.concatenate([tetrahedra[~split], _bisect(nodes, tetrahedra[split], levels[split])])
+        levels = np.concatenate([levels[~split], np.repeat(levels[split] + 1, 2)])
+        suspect = np.concatenate([suspect[~split], np.repeat(suspect[split], 2)])
 
 
-def _rough(nodes: _Nodes, tetrahedra: np.ndarray, widths: np.ndarray, coarsest: float, tolerance: float) -> np.ndarray:
-    """Which tetrahedra may hold surface that matters, and are too large for it."""
-    values = nodes.values[tetrahedra]
-    bend = np.abs(_bends(values)).max(axis=1)
+def _rough(
+    nodes: _Nodes, tetrahedra: np.ndarray, widths: np.ndarray, finest: float, coarsest: float, tolerance: float
+) -> np.ndarray:
+    """Which tetrahedra may hold surface that matters, and are too large for it.
+
+    A sharp hollow in the solid is not followed to the finest size: cutting across it only adds a small fillet.
+    """
+    values = nodes.evaluate(tetrahedra)
+    bends = values[:, 4:] - values[:, EDGES].mean(axis=2)
     near = (np.abs(values).min(axis=1) < REACH * widths) & (nodes.depths[tetrahedra].max(axis=1) > -REACH * widths)
-    return near & ((bend > tolerance) | (widths > coarsest))
+    hollow = (bends.min(axis=1) < -tolerance) & (widths > 2.1 * finest)
+    return near & (hollow | (bends.max(axis=1) > tolerance) | (widths > coarsest))
 
 
-def _bends(values: np.ndarray) -> np.ndarray:
-    """How far the field at the middle of each edge lies above the mean of its ends, (n, 6)."""
-    return values[:, 4:] - values[:, EDGES].mean(axis=2)
-
-
-def _bisect(nodes: _Nodes, tetrahedra: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _bisect(nodes: _Nodes, tetrahedra: np.ndarray, levels: np.ndarray) -> np.ndarray:
     rows, edge = np.arange(len(tetrahedra)), 2 - levels % 3
     corners = np.column_stack([tetrahedra[:, :4], tetrahedra[rows, 4 + edge]])
-    return nodes.with_middles(corners[rows[:, None, None], CHILDREN[edge]].reshape(-1, 4)), np.repeat(levels + 1, 2)
+    return nodes.with_middles(corners[rows[:, None, None], CHILDREN[edge]].reshape(-1, 4))
 
 
 def _lifts(nodes: _Nodes, tetrahedra: np.ndarray, tolerance: float) -> np.ndarray:
-    """What to add to the field at each node, so that flat faces straddle a curved surface and keep its volume."""
-    cut = (nodes.values[tetrahedra[:, :4]] > 0).sum(axis=1) % 4 > 0
-    tetrahedra = tetrahedra[cut & (nodes.depths[tetrahedra].max(axis=1) > 0)]
-    bends = np.clip(_bends(nodes.values[tetrahedra]), -tolerance, tolerance).mean(axis=1)
-    corners, count = tetrahedra[:, :4].ravel(), len(nodes.values)
-    return SAG * np.bincount(corners, np.repeat(bends, 4), count) / np.maximum(np.bincount(corners, None, count), 1)
+    """What to add to the field at each node, so that flat faces straddle a smooth surface and keep its volume."""
+    inside = nodes.evaluate(tetrahedra[:, :4]) > 0
+    rows, edge = np.nonzero(inside[:, EDGES[:, 0]] != inside[:, EDGES[:, 1]])
+    ends = tetrahedra[rows[:, None], EDGES[edge]]
+    bends = nodes.evaluate(tetrahedra[rows, 4 + edge]) - nodes.values[ends].mean(axis=1)
+    smooth = (np.abs(bends) < tolerance) & (nodes.depths[ends].max(axis=1) > 0)
+    ends, count = ends[smooth].ravel(), len(nodes.keys)
+    return SAG * np.bincount(ends, np.repeat(bends[smooth], 2), count) / np.maximum(np.bincount(ends, None, count), 1)
 
 
 def _march(nodes: _Nodes, corners: np.ndarray, lifts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -138,9 +150,8 @@ def _march(nodes: _Nodes, corners: np.ndarray, lifts: np.ndarray) -> tuple[np.nd
 
 def _crossings(nodes: _Nodes, lifts: np.ndarray, inner: np.ndarray, outer: np.ndarray) -> np.ndarray:
     """Where the lifted field is zero on each edge, from the half of it in which the sign changes."""
-    middle = nodes.number((nodes.keys[inner] + nodes.keys[outer]) // 2)
     first, last = nodes.values[inner] + lifts[inner], nodes.values[outer] + lifts[outer]
-    halfway = nodes.values[middle] + (lifts[inner] + lifts[outer]) / 2
+    halfway = nodes.evaluate(nodes.middles(np.column_stack([inner, outer]))) + (lifts[inner] + lifts[outer]) / 2
     before, after = np.where(halfway > 0, (halfway, last), (first, halfway))
     share = np.clip(((halfway > 0) + before / (before - after)) / 2, 1e-6, 1 - 1e-6)[:, None]
     return (1 - share) * nodes.points(inner) + share * nodes.points(outer)

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from vfoam.job.presets import PROCESSES
 from vfoam.part.pieces import outer_shells
 from vfoam.part.solids import Shells, rod
-from vfoam.problem import Problem
+from vfoam.problem import Pad, Problem
 from vfoam.shape.shape import Shape
 
 PLACES = 1000  # tried in each void
@@ -52,14 +52,20 @@ def placed_drains(problem: Problem) -> list[Drain]:
         return []
     diameter = job.print.drain or PROCESSES[job.print.process].drain or PROCESSES["resin"].drain
     _, faces, mouths = problem.shape.closest(np.array(job.drains, float))
-    depths = np.maximum(pad_depths(problem, mouths, diameter), job.foam.skin) + diameter / 4
+    depths = np.maximum(_pad_depths(problem.pads, mouths, diameter), job.foam.skin) + diameter / 4
     ends = mouths - depths[:, None] * problem.shape.normals[faces]
     return [Drain(mouth, end, diameter) for mouth, end in zip(mouths, ends, strict=True)]
 
 
-def pad_depths(problem: Problem, mouths: np.ndarray, diameter: float) -> np.ndarray:
+def on_pad(problem: Problem, mouths: np.ndarray, diameter: float) -> np.ndarray:
+    """Which holes would touch the pad of a fixture, a load or a region kept solid. Those pads are listed first."""
+    job = problem.job
+    return _pad_depths(problem.pads[: len(job.fixtures) + len(job.loads) + len(job.solids)], mouths, diameter) > 0
+
+
+def _pad_depths(pads: tuple[Pad, ...], mouths: np.ndarray, diameter: float) -> np.ndarray:
     """The depth of the deepest pad that a hole at each mouth would touch, or 0."""
-    touched = [pad.depth * (pad.patch.closest(mouths)[0] < pad.depth + diameter / 2) for pad in problem.pads]
+    touched = [pad.depth * (pad.patch.closest(mouths)[0] < pad.depth + diameter / 2) for pad in pads]
     return np.max([np.zeros(len(mouths)), *touched], axis=0)
 
 
@@ -94,7 +100,7 @@ def _drains_of(problem: Problem, outer: Shape, void: Shape) -> list[Drain]:
     ends = places + np.minimum(room, radius / 2)[:, None] * inward
     lengths, _, mouths = outer.closest(ends)
     slant = 1 - np.einsum("nd,nd->n", ends - mouths, inward) / np.maximum(lengths, 1e-300)
-    cost = lengths / diameter + PAD_COST * (pad_depths(problem, mouths, diameter) > 0)
+    cost = lengths / diameter + PAD_COST * on_pad(problem, mouths, diameter)
     cost += BLOCKED_COST * (np.maximum(0.9 - room / radius, 0) + slant)
     height = ends @ up_vector(problem)
     height = (height - height.min()) / max(np.ptp(height), diameter)

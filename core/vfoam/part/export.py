@@ -12,6 +12,7 @@ from vfoam.job.errors import JobError
 from vfoam.job.files import write_whole
 
 SUFFIXES = (".stl", ".3mf")
+FAR = 10  # times its size from the origin, a part has lost a digit
 FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 NOT_XML = re.compile("[^\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -32,45 +33,50 @@ def write_part(vertices: np.ndarray, faces: np.ndarray, path: str | Path, name: 
     suffix = Path(path).suffix.lower()
     if suffix not in SUFFIXES:
         raise JobError(f"Cannot write a part as {Path(path).name}. End its name with .stl or .3mf.")
-    points = single_precision(vertices)
-    write_whole(path, _stl(points, faces) if suffix == ".stl" else _3mf(points, faces, name))
+    write_whole(path, _stl(vertices, faces) if suffix == ".stl" else _3mf(vertices, faces, name))
 
 
 def single_precision(vertices: np.ndarray) -> np.ndarray:
     """The vertices as float32, no two equal.
 
     A slicer joins equal vertices, which would tear a closed surface. Those that rounding makes equal are moved apart
-    by the least step that the numbers allow.
+    by about the least step that the numbers allow.
     """
     points = np.asarray(vertices, np.float32) + np.float32(0)
     if not len(points):
         return points
     step = np.spacing(np.maximum(np.abs(points), np.ptp(points, axis=0).max() / 4))
-    rng = np.random.default_rng(0)
+    rng, reach = np.random.default_rng(0), 1.0
     while True:
         order = np.lexsort(points.T)
         twins = order[1:][(points[order[1:]] == points[order[:-1]]).all(axis=1)]
         if not len(twins):
             return points
-        points[twins] += step[twins] * rng.integers(-1, 2, (len(twins), 3))
+        points[twins] += step[twins] * np.round(rng.uniform(-reach, reach, (len(twins), 3)))
+        reach *= 1.1  # so that even a great crowd soon parts
 
 
-def _stl(points: np.ndarray, faces: np.ndarray) -> bytes:
+def _stl(vertices: np.ndarray, faces: np.ndarray) -> bytes:
     facets = np.zeros(len(faces), FACET)
-    facets["corners"] = corners = points[faces]
+    facets["corners"] = corners = single_precision(vertices)[faces]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     facets["normal"] = normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-30)
     return b"vfoam part, in millimetres".ljust(80) + len(faces).to_bytes(4, "little") + facets.tobytes()
 
 
-def _3mf(points: np.ndarray, faces: np.ndarray, name: str) -> bytes:
+def _3mf(vertices: np.ndarray, faces: np.ndarray, name: str) -> bytes:
+    """Slicers read single precision, so a part far from the origin is stored near it, and placed by a transform."""
+    corner = np.round(vertices.min(axis=0)).astype(np.int64)
+    corner *= np.abs(corner).max() > FAR * np.ptp(vertices, axis=0).max()
+    points, transform = single_precision(vertices - corner), "1 0 0 0 1 0 0 0 1 {} {} {}".format(*corner)
     model = (
         '<model unit="millimeter" xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02">\n'
         f'<resources><object id="1" type="model" name={quoteattr(NOT_XML.sub(" ", name))}><mesh>\n<vertices>\n'
         + _rows('<vertex x="%.9g" y="%.9g" z="%.9g"/>\n', points)
         + "</vertices>\n<triangles>\n"
         + _rows('<triangle v1="%d" v2="%d" v3="%d"/>\n', faces)
-        + '</triangles>\n</mesh></object></resources>\n<build><item objectid="1"/></build></model>\n'
+        + "</triangles>\n</mesh></object></resources>\n"
+        + f'<build><item objectid="1" transform="{transform}"/></build></model>\n'
     )
     files = {"[Content_Types].xml": CONTENT_TYPES, "_rels/.rels": RELATIONSHIPS, "3D/3dmodel.model": model}
     buffer = io.BytesIO()

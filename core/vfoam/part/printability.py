@@ -148,6 +148,7 @@ def _filament_advice(part: Part, check: PrintCheck) -> list[str]:
     if check.overhang_surface_share > FEW or len(check.low_points):
         return [
             f"The walls need no support, but {check.overhang_surface_share:.0%} of the surface overhangs: the shape "
-            "itself, or pads and skin that bridge the cells. Bridges over about 5 mm may sag; more cells shorten them."
+            "itself, or pads and skin that bridge the cells. Allow supports on the build plate only, as those in the "
+            "cells cannot be removed. Bridges over about 5 mm may sag; more cells shorten them."
         ]
     return []

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from vfoam.foam.foam import Foam
+from vfoam.foam.walls_outline import Outline, across
 from vfoam.part.struts import shape_tubes, tube_volume
-from vfoam.part.walls import wall_solid
+from vfoam.part.walls import wall_section
 from vfoam.problem import Problem
-from vfoam.shape.shape import Shape
 from vfoam.shape.volume import STEPS
 
 WALL_SAMPLES = 40_000  # in the shape; they give the walls' volume to about 0.5%
@@ -22,12 +22,16 @@ def gauge(problem: Problem) -> Callable[[Foam], float]:
     low, high = problem.shape.bounds
     count = int(min(WALL_SAMPLES * np.prod(high - low) / problem.shape.volume, MOST_TRIES))
     points = low + (high - low) * ((0.5 + np.arange(count)[:, None] * STEPS) % 1)
-    points = points[_in_room(problem, points)]
+    points = points[_in_room(problem, points)][:, across("xyz".index(problem.job.foam.axis))]
     share = (problem.shape.volume - problem.plate_volume) / max(len(points), 1)
 
     def with_walls(foam: Foam) -> float:
-        walls = wall_solid(problem, foam)
-        return problem.plate_volume + (0 if walls.is_empty() else share * Shape.of(walls).contains(points).sum())
+        section = wall_section(problem, foam)
+        if section.is_empty():
+            return problem.plate_volume
+        return (
+            problem.plate_volume + share * Outline.of(section, problem.job.foam.min_strut / 100).contains(points).sum()
+        )
 
     return with_walls
 
