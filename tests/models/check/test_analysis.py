@@ -18,6 +18,7 @@ YOUNG = 2000.0
 @pytest.fixture(autouse=True)
 def small_budget(monkeypatch):
     monkeypatch.setattr(analysis, "FEWEST_PIECES", 600)
+    monkeypatch.setattr(analysis, "RUNS", 1e5)
 
 
 def part_of(solid):
@@ -28,6 +29,7 @@ def part_of(solid):
 def analysed(solid, force, poisson=0.0, shape=None, **changes):
     """The solid, held at its bottom and pushed at its top."""
     mesh = shapes.mesh_of(solid if shape is None else shape)
+    changes = {"min_strut": 0.2, "pad": 0.2} | changes
     job = shapes.job(mesh, force, material=Material(young=YOUNG, poisson=poisson), **changes)
     height = mesh.vertices[:, 2].max()
     bottom, top = (Box((-1e4, -1e4, z - 1e-3), (1e4, 1e4, z + 1e-3)) for z in (mesh.vertices[:, 2].min(), height))
@@ -45,7 +47,7 @@ def test_a_pulled_bar_has_even_stress_and_stretches_by_hookes_law():
 
 @pytest.mark.parametrize("poisson", [0.0, 0.45])
 def test_a_rod_bends_as_beam_theory_says(poisson):
-    found = analysed(Manifold.cylinder(40, 1, 1, 96), (1, 0, 0), poisson, min_strut=0.4)
+    found = analysed(Manifold.cylinder(40, 1, 1, 96), (1, 0, 0), poisson)
     inertia = np.pi / 4
     tip = 40**3 / (3 * YOUNG * inertia)
     assert 2 * found.compliance[0] == pytest.approx(tip, rel=0.03)
@@ -60,7 +62,7 @@ def test_a_leaning_rod_bends_as_beam_theory_says():
     turn = np.degrees([0, np.arccos(along[2]), np.arctan2(along[1], along[0])])
     rod = Manifold.cylinder(100, 1, 1, 96, center=True).rotate(turn)
     rod ^= Manifold.cube((200, 200, 40)).translate((-100, -100, 0))
-    found = analysed(rod, tuple(np.cross(along, [0, 0, 1]) / np.hypot(*along[:2])), min_strut=0.4)
+    found = analysed(rod, tuple(np.cross(along, [0, 0, 1]) / np.hypot(*along[:2])))
     assert 2 * found.compliance[0] == pytest.approx((40 / along[2]) ** 3 / (3 * YOUNG * np.pi / 4), rel=0.05)
 
 
@@ -68,7 +70,7 @@ def test_a_slit_narrower_than_a_brick_parts_two_leaves():
     fork = Manifold.cube((2.3, 3, 40)) - Manifold.cube((0.3, 3, 40)).translate((1, 0, 0))
     fork += Manifold.cube((2.3, 3, 0.5))
     one_leaf = Load(Box((-1, -1, 39.999), (1.1, 4, 41)), (-1, 0, 0))
-    found = analysed(fork, (0, 0, 0), loads=(one_leaf,), min_strut=0.3)
+    found = analysed(fork, (0, 0, 0), loads=(one_leaf,))
     assert 2 * found.compliance[0] == pytest.approx(39.5**3 / (3 * YOUNG * 3 / 12), rel=0.04)
     other = found.points[:, 0] > 1.2
     assert np.abs(found.displacement[0, other]).max() < 0.05 * np.abs(found.displacement).max()  # the base tilts it
@@ -83,7 +85,7 @@ def test_cases_act_one_at_a_time_and_loads_of_one_case_add():
 
 def test_a_hole_through_fixture_and_load_loses_no_force():
     bar = Manifold.cube((8, 8, 30))
-    found = analysed(bar - Manifold.cube((4, 4, 30)).translate((2, 2, 0)), (0, 0, 100), shape=bar, min_strut=0.3)
+    found = analysed(bar - Manifold.cube((4, 4, 30)).translate((2, 2, 0)), (0, 0, 100), shape=bar)
     assert found.compliance[0] == pytest.approx(100**2 * 30 / (2 * YOUNG * 48), rel=0.03)
 
 

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.optimize import brentq
 from threadpoolctl import threadpool_limits
 
-from vfoam.models.check.dissection import dissect
 from vfoam.models.check.elasticity import behaviour
-from vfoam.models.check.fronts import Front, plan
 from vfoam.models.check.pieces import Pieces, split
 from vfoam.models.check.scan import grid_around, scan
+from vfoam.models.dissection import dissect
+from vfoam.models.fronts import Front, plan
 from vfoam.models.model import Behaviour
 from vfoam.part.build import Part
 from vfoam.problem import Problem
@@ -19,7 +19,8 @@ from vfoam.shape.surface import Surface
 # Brick sizes, in thicknesses of the part: four times volume over area, which is the diameter of a strut.
 FINE, COARSE, TOO_COARSE = 0.8, 1.5, 2.0
 FEWEST_PIECES, MOST_PIECES = 8_000, 25_000
-MOST_ENTRIES = 1.8e8  # of the factor, at eight bytes each
+MOST_ENTRIES = 2e7  # of the factor, at 72 bytes each
+LEAF = 8  # pieces in the smallest front
 RUNS = 1e6  # about half a second's work; sparser rays sample struts unevenly, which reads soft
 
 
@@ -50,4 +51,4 @@ def _divide(problem: Problem, part: Part, area: float, size: float) -> tuple[Pie
     assert problem.fixture is not None
     grid = grid_around(part.vertices, size, np.sqrt((part.volume / size + area / 4) / RUNS))
     pieces = split(scan(part.vertices, part.faces, grid), problem.fixture.triangles.mean(axis=1))
-    return pieces, plan(pieces.nodes, dissect(pieces))
+    return pieces, plan(pieces.nodes, dissect(pieces.bricks, pieces.links, LEAF, tries=3))

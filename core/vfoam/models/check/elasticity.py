@@ -3,7 +3,8 @@
 import numpy as np
 import scipy.sparse as sp
 
-from vfoam.models.check import bricks, fronts
+from vfoam.models import fronts
+from vfoam.models.check import bricks
 from vfoam.models.check.pieces import Pieces, moments
 from vfoam.models.model import Behaviour
 from vfoam.problem import Problem
@@ -29,7 +30,7 @@ def behaviour(problem: Problem, pieces: Pieces, tree: fronts.Front) -> Behaviour
         return found
 
     forces = _forces(problem, pieces)
-    moved = fronts.solve(tree, pieces.nodes, matrices, forces)
+    moved = fronts.factorize(tree, pieces.nodes, matrices, width=3)(forces)
     piece, points = _samples(pieces)
     monomials = bricks.monomials(pieces.local(piece, points))
     shapes = _rows(monomials @ bricks.BASIS, pieces.nodes[piece], pieces.node_count)
