@@ -1,9 +1,15 @@
-"""What makes a part sound, judged from its triangles alone and after the rounding of an STL."""
+"""What makes a part sound, judged from its STL as a slicer reads it."""
+
+import tempfile
+from pathlib import Path
 
 import igl
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
+
+from vfoam.part.export import write_part
+from vfoam.shape.reading import read_mesh
 
 FILL_TOLERANCE = 0.02
 MOST_OVERSHOOT = 0.1  # mm
@@ -12,8 +18,10 @@ MOST_OVERSHOOT = 0.1  # mm
 def faults(part, problem):
     """In words; none for a sound part."""
     shape, foam = problem.shape, problem.job.foam
-    points, index = np.unique(part.vertices.astype(np.float32) + np.float32(0), axis=0, return_inverse=True)
-    points, faces, count = points.astype(float), index.ravel()[part.faces], len(points)
+    with tempfile.TemporaryDirectory() as folder:
+        write_part(part.vertices, part.faces, Path(folder, "part.stl"), "part")
+        written = read_mesh(Path(folder, "part.stl"))
+    points, faces, count = written.vertices, written.faces, len(written.vertices)
     start, end = faces.ravel(), np.roll(faces, 1, axis=1).ravel()
     forward, backward = np.unique(start * count + end), np.sort(end * count + start)
     shell = connected_components(coo_array((np.ones(len(start)), (start, end)), (count, count)), directed=False)[1]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vfoam.foam.walls_sides import side_faces
+from vfoam.foam.walls_sides import side_triangles
 from vfoam.job.checks import check_job, check_mesh, named_regions
 from vfoam.job.errors import JobError
 from vfoam.job.job import Job, Load, Mesh
@@ -131,8 +131,8 @@ def _thin_pad(job: Job, shape: Shape) -> Pad:
 
 def _side_pad(job: Job, shape: Shape) -> Pad:
     """The perimeter that walls need where the shape is not a prism."""
-    sides = side_faces(shape, job) if job.foam.pattern == "walls" and not job.foam.skin else slice(0)
-    return Pad(Patch.of(shape.triangles[sides]), job.foam.min_strut)
+    needed = job.foam.pattern == "walls" and not job.foam.skin
+    return Pad(Patch.of(side_triangles(shape, job) if needed else shape.triangles[:0]), job.foam.min_strut)
 
 
 def _warnings(job: Job, shape: Shape, loose: list[Shape], thin: Pad) -> tuple[str, ...]:

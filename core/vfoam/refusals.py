@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vfoam.foam.foam import Design
+from vfoam.foam.walls_sides import UPRIGHT
 from vfoam.job.errors import JobError
 from vfoam.job.job import Ball, Box, Region
 from vfoam.job.settings import FoamSettings, described
@@ -72,7 +73,7 @@ def check_fill(problem: "Problem", thin: Patch) -> None:
     cause = f"A fill of {100 * foam.fill:.3g}% is too small: the {names} alone take {min(share, 1):.1%} of the shape."
     enough = math.ceil(100 * (1.02 * share + MARGIN * (1 - share) * thinnest_share(problem.shape, foam))) / 100
     if enough > MOST_FILL:
-        raise JobError(f"{cause} There is no room for foam: raise scale, or lower skin, pad and min_strut.")
+        raise JobError(f"{cause} There is no room for foam: raise scale, or lower cells, skin, pad and min_strut.")
     raise JobError(
         f"{cause} Set fill = {enough:g} or more, or lower {'skin' if foam.skin else 'pad'}.", {"fill": enough}
     )
@@ -83,7 +84,7 @@ def thinnest_share(shape: Shape, foam: FoamSettings) -> float:
     if foam.pattern == "walls":
         rise = np.abs(shape.normals[:, "xyz".index(foam.axis)])
         cell = math.sqrt(rise @ shape.areas / 2 / foam.cells)
-        return foam.min_strut * (NET_PER_CELL / cell + np.sqrt(1 - rise.clip(max=1) ** 2) @ shape.areas / shape.volume)
+        return foam.min_strut * (NET_PER_CELL / cell + shape.areas[rise < UPRIGHT].sum() / shape.volume)
     cell = math.cbrt(shape.volume / foam.cells)
     net = 0 if foam.skin else NET_PER_CELL * shape.area / cell
     return math.pi / 4 * foam.min_strut**2 * (STRUTS_PER_CELL * foam.cells * cell + net) / shape.volume

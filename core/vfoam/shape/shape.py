@@ -11,6 +11,7 @@ from vfoam.shape.surface import Surface, area_vectors, as_points
 from vfoam.shape.topology import compact, groups, half_edges, members
 
 BESIDE = 1e-5  # of the size: a hundred roundings of single precision, and far below anything printed
+RAY = np.array([0.0137282, 0.0173519, 1.0])  # near an axis, which suits the tree, but along no edge of a CAD model
 
 
 class Shape(Surface):
@@ -64,7 +65,21 @@ class Shape(Surface):
         return self.winding(points + step), self.winding(points - step)
 
     def contains(self, points: np.ndarray) -> np.ndarray:
-        return self.winding(points) > 0.5
+        """By the side of the first face that a ray meets, which is far quicker than the winding among slivers."""
+        points = as_points(points)
+        facing = self._facing(points, RAY)
+        inside, doubtful = facing > 0, facing < 0  # a slight self-intersection shows its front from inside too
+        inside[doubtful] = self._facing(points[doubtful], -RAY) > 0
+        return inside
+
+    def _facing(self, points: np.ndarray, direction: np.ndarray) -> np.ndarray:
+        """Positive where a ray meets the back of a face first, negative where the front, and zero where none."""
+        if not len(points):
+            return np.empty(0)
+        face = self._tree.intersect_ray_first(self.vertices, self.faces, points, np.tile(direction, (len(points), 1)))[
+            0
+        ]
+        return np.where(face >= 0, self.normals[face] @ direction, 0.0)
 
     def depth(self, points: np.ndarray) -> np.ndarray:
         """The signed distance to the surface, positive inside."""
