@@ -12,7 +12,7 @@ from vfoam.job.errors import JobError
 from vfoam.job.files import write_whole
 
 SUFFIXES = (".stl", ".3mf")
-FAR = 10  # times its size from the origin, a part has lost a digit
+FAR = 100  # times its size from the origin, a part has lost two of its seven digits
 FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 NOT_XML = re.compile("[^\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -65,10 +65,10 @@ def _stl(vertices: np.ndarray, faces: np.ndarray) -> bytes:
 
 
 def _3mf(vertices: np.ndarray, faces: np.ndarray, name: str) -> bytes:
-    """Slicers read single precision, so a part far from the origin is stored near it, and placed by a transform."""
-    corner = np.round(vertices.min(axis=0)).astype(np.int64)
-    corner *= np.abs(corner).max() > FAR * np.ptp(vertices, axis=0).max()
-    points, transform = single_precision(vertices - corner), "1 0 0 0 1 0 0 0 1 {} {} {}".format(*corner)
+    """A part far from the origin is moved to it: slicers would round it to single precision, even after a transform."""
+    corner = vertices.min(axis=0)
+    far = np.abs(corner).max() > FAR * np.ptp(vertices, axis=0).max()
+    points = single_precision(vertices - corner if far else vertices)
     model = (
         '<model unit="millimeter" xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02">\n'
         f'<resources><object id="1" type="model" name={quoteattr(NOT_XML.sub(" ", name))}><mesh>\n<vertices>\n'
@@ -76,7 +76,7 @@ def _3mf(vertices: np.ndarray, faces: np.ndarray, name: str) -> bytes:
         + "</vertices>\n<triangles>\n"
         + _rows('<triangle v1="%d" v2="%d" v3="%d"/>\n', faces)
         + "</triangles>\n</mesh></object></resources>\n"
-        + f'<build><item objectid="1" transform="{transform}"/></build></model>\n'
+        + '<build><item objectid="1"/></build></model>\n'
     )
     files = {"[Content_Types].xml": CONTENT_TYPES, "_rels/.rels": RELATIONSHIPS, "3D/3dmodel.model": model}
     buffer = io.BytesIO()
