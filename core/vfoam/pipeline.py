@@ -4,6 +4,7 @@ import time
 from dataclasses import dataclass, replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from vfoam import report
 from vfoam.assess import assess, on_vertices
@@ -14,7 +15,7 @@ from vfoam.part.printability import PrintCheck, check_print
 from vfoam.problem import prepare
 from vfoam.progress import Progress, Watcher
 from vfoam.refusals import check_start
-from vfoam.study import Study, optimize, study_of
+from vfoam.study import optimize, study_of
 from vfoam.warmup import compile_kernels
 
 
@@ -30,6 +31,7 @@ class Result:
     deflection: np.ndarray | None = None
 
 
+@threadpool_limits.wrap(1)  # its threads gain nothing on small matrices, and their number would change the bytes
 def run(job: Job, progress: Watcher | None = None, start: Design | None = None) -> Result:
     """Optimizes the job's foam, from the even one or from an earlier design, and builds and assesses its part."""
     began, watch = time.perf_counter(), progress or (lambda _: None)
@@ -41,13 +43,13 @@ def run(job: Job, progress: Watcher | None = None, start: Design | None = None) 
     study = study_of(problem)
 
     design, history = optimize(study, start or study.even, watch)
-    foam = _finished(study, design)
+    foam = study.finished(design)
 
-    watch(Progress("Building the part", 0.65, len(history[1:]), foam=foam, design=design))
+    watch(Progress("Building the part", 0.6, len(history[1:]), foam=foam, design=design))
     part = build_part(problem, foam)
     print_check = check_print(problem, part)
 
-    watch(Progress("Checking the part", 0.85, len(history[1:])))
+    watch(Progress("Checking the part", 0.8, len(history[1:])))
     assessment = assess(study, part) if problem.loads else None
     figures = report.figures(study, design, part, print_check, assessment, history, time.perf_counter() - began)
     result = Result(part, figures, design, print_check)
@@ -56,9 +58,6 @@ def run(job: Job, progress: Watcher | None = None, start: Design | None = None) 
 
 
 def preview(job: Job) -> Foam:
-    """The even foam, which refuses what `run` would refuse at its start."""
-    return study_of(prepare(job)).even_foam
-
-
-def _finished(study: Study, design: Design) -> Foam:
-    return study.pattern.complete(design.foam or study.pattern.build(design)[0])
+    """A quick sketch of the even foam. It refuses what `run` would refuse at its start."""
+    study = study_of(prepare(job))
+    return study.pattern.build(study.sketch)[0]

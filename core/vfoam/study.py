@@ -19,21 +19,38 @@ from vfoam.part.volume import gauge
 from vfoam.problem import Problem
 from vfoam.progress import Progress, Watcher
 
+COMPLETION = 1.1  # room to leave for what `complete` adds to the thinnest foam: up to a tenth on ears and horns
+
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`gauge` estimates the volume of a foam's part. `even` has one radius, which gives `even_foam` the job's fill."""
+    """`gauge` estimates the volume of a foam's part. The `sketch` has even seeds, and about the right radius."""
 
     problem: Problem
     pattern: Pattern
     gauge: Callable[[Foam], float]
-    even: Design
-    even_foam: Foam
+    sketch: Design
+
+    def finished(self, design: Design) -> Foam:
+        return self.pattern.complete(design.foam or self.pattern.build(design)[0])
+
+    @cached_property
+    def even_foam(self) -> Foam:
+        """Even cells with one radius, at the job's fill."""
+        settings = self.problem.job.foam
+        return fit(self.finished(self.sketch), self.gauge, settings.fill * self.problem.shape.volume, settings)[0]
+
+    @cached_property
+    def even(self) -> Design:
+        radii = self.even_foam.radii if len(self.even_foam.radii) else self.sketch.radii
+        return Design(self.sketch.seeds, np.full(len(self.sketch.seeds), radii.mean()))
 
     @cached_property
     def model_name(self) -> str:
-        """Walls have no beams; for struts, `auto` takes the beam model."""
-        return "solid" if self.pattern.axis is not None or self.problem.job.solver.model == "solid" else "beam"
+        """Walls have no beams."""
+        asked = self.problem.job.solver.model
+        solid = self.pattern.axis is not None or asked == "solid"
+        return "solid" if solid else "beam"
 
     @cached_property
     def beams(self) -> BeamModel:
@@ -54,15 +71,13 @@ class Study:
     @property
     def even_reference(self) -> float:
         """The even foam's compliance for the report. A solid mesh reads thin struts too stiff, so beams are used."""
-        return self.beams.respond(self.even_foam).compliance if self.pattern.axis is None else self.even_compliance
+        by_beams = self.pattern.axis is None and self.model_name == "solid"
+        return self.beams.respond(self.even_foam).compliance if by_beams else self.even_compliance
 
     def model_warnings(self, foam: Foam) -> tuple[str, ...]:
         """What the solid model has to say about its own mesh, if it guided the run."""
-        return (
-            self.model.behaviour(foam).warnings
-            if self.model_name == "solid" and self.problem.job.solver.iterations
-            else ()
-        )
+        guided = self.model_name == "solid" and self.problem.job.solver.iterations
+        return self.model.behaviour(foam).warnings if guided else ()
 
     def cells_in_use(self, design: Design) -> int:
         """How many seeds have a cell inside the shape."""
@@ -80,22 +95,17 @@ class Study:
 
 
 def study_of(problem: Problem) -> Study:
-    """Raises JobError where no even foam has the job's fill."""
-    settings, volume_of = problem.job.foam, gauge(problem)
+    """Raises JobError where even the thinnest foam has more than the job's fill."""
+    settings, volume_of, fixed = problem.job.foam, gauge(problem), problem.plate_volume
     pattern: Pattern = Walls(problem) if settings.pattern == "walls" else Struts(problem)
-    seeds, goal = even_seeds(pattern, settings.cells, settings.variation), settings.fill * problem.shape.volume
-
-    def foam_of(radius: float) -> Foam:
-        return pattern.complete(pattern.build(Design(seeds, np.full(len(seeds), radius)))[0])
-
-    thinnest = foam_of(settings.min_strut / 2)
-    if (least := volume_of(thinnest)) > goal:
-        raise refusal(least / problem.shape.volume, settings)
-    share = (goal - problem.plate_volume) / max(least - problem.plate_volume, 1e-3 * goal)
-    guess = min(settings.min_strut / 2 * share ** (1 / 2 if pattern.axis is None else 1), pattern.cell / 2)
-    foam = fit(foam_of(max(guess, settings.min_strut / 2)), volume_of, goal, settings)[0]
-    radius = foam.radii.mean() if len(foam.radii) else settings.min_strut / 2
-    return Study(problem, pattern, volume_of, Design(seeds, np.full(len(seeds), radius)), foam)
+    seeds, least = even_seeds(pattern, settings.cells, settings.variation), settings.min_strut / 2
+    room = settings.fill * problem.shape.volume - fixed
+    thinnest = max(volume_of(pattern.build(Design(seeds, np.full(len(seeds), least)))[0]) - fixed, 1e-3 * room)
+    if COMPLETION * thinnest > room:
+        raise refusal((fixed + COMPLETION * thinnest) / problem.shape.volume, settings)
+    radius = least * (room / thinnest) ** (1 / 2 if pattern.axis is None else 1)
+    radius = max(min(radius, settings.max_strut / 2 or pattern.cell / 2), least)
+    return Study(problem, pattern, volume_of, Design(seeds, np.full(len(seeds), radius)))
 
 
 def optimize(study: Study, design: Design, watch: Watcher) -> tuple[Design, list[dict]]:
@@ -103,11 +113,14 @@ def optimize(study: Study, design: Design, watch: Watcher) -> tuple[Design, list
     job = study.problem.job
     if not job.solver.iterations or not len(study.even_foam.edges):
         return design, []
-    watch(Progress("Setting up the analysis", 0.02, foam=study.even_foam))
+    if watch(Progress("Setting up the analysis", 0.02, foam=study.even_foam)):
+        return design, []
     history = [{"iteration": 0, "compliance_Nmm": study.even_compliance, "fill": job.foam.fill, "gain": 1.0}]
     for count, iterate in enumerate(study.search(design), start=1):
         design, gain = iterate.best, study.even_compliance / iterate.compliance
         history.append({"iteration": count, "compliance_Nmm": iterate.compliance, "fill": iterate.fill, "gain": gain})
-        if watch(Progress("Optimizing", 0.05 + 0.6 * count / job.solver.iterations, count, gain, iterate.foam, design)):
+        if watch(
+            Progress("Optimizing", 0.05 + 0.55 * count / job.solver.iterations, count, gain, iterate.foam, design)
+        ):
             break
     return design, history

@@ -1,7 +1,27 @@
 """Compiles the kernels on the first run after an install, as a step that the user can see."""
 
-from vfoam.progress import Watcher
+import numpy as np
+from numba.core import event
+
+from vfoam.foam.chains import straighten
+from vfoam.foam.diagram import diagram, trace
+from vfoam.progress import Progress, Watcher
+
+
+class _Announcer(event.Listener):
+    def __init__(self, watch: Watcher) -> None:
+        self.watch = watch
+
+    def on_start(self, _: event.Event) -> None:
+        self.watch(Progress("Preparing vfoam for this computer (first run only)", 0.0))
+
+    def on_end(self, _: event.Event) -> None:
+        pass
 
 
 def compile_kernels(watch: Watcher) -> None:
-    """Filled in once the kernels are settled."""
+    """Tries the foam's kernels on one triangle. Numba tells when it has to compile them, and not just load them."""
+    corners = np.eye(3)
+    with event.install_listener("numba:compile", _Announcer(watch)):
+        straighten(corners, np.array([[0, 1], [1, 2]]), 0.1)
+        trace(diagram(corners, np.array([[0.0, 0, 0], [1, 1, 1]])), corners[None])

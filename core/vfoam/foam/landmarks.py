@@ -25,33 +25,50 @@ class Islands:
     anchors: np.ndarray
 
 
+@dataclass(frozen=True, eq=False)
+class Lookouts:
+    """`places` all over the surface, and the gap to the nearest material that is `allowed` at each."""
+
+    places: np.ndarray
+    allowed: np.ndarray
+
+
 def islands_of(pads: Patch, depth: float) -> Islands:
     spacing = max(depth, np.sqrt(pads.area / 2000))
-    points, _, areas = pads.sample(spacing)
+    points = thinned(pads.sample(spacing)[0], spacing / 3)
     tree = cKDTree(points)
-    island = pieces(tree.query_pairs(1.2 * spacing, output_type="ndarray"), len(points))
+    island = pieces(tree.query_pairs(1.51 * spacing, output_type="ndarray"), len(points))
     anchors = []
     for each in range(island.max() + 1):
         own = points[island == each]
-        middle = np.average(own, axis=0, weights=areas[island == each] + 1e-300)
-        anchors.append(own[np.linalg.norm(own - middle, axis=1).argmin()])
+        anchors.append(own[np.round(np.linalg.norm(own - own.mean(axis=0), axis=1) / spacing, 6).argmin()])
     return Islands(tree, island, np.array(anchors))
 
 
-def bare_places(problem: Problem, ground: Ground, foam: Foam, cell: float) -> np.ndarray:
-    """Points on the surface, the barest first, such that with them no stretch of it is far from material."""
-    shape, rng = problem.shape, np.random.default_rng(0)
-    count = int(30 * shape.area / cell**2)
-    corners = ground.vertices[rng.permutation(len(ground.vertices))[: 2 * count]]
-    places = np.vstack([corners, shape.sample_surface(count, rng)[0]])
-    gap = np.minimum(_gap_to_struts(foam, places, cell / 8), -problem.plate_field(places))
-    finest = max(FINEST * cell, 2 * problem.job.foam.min_strut)
-    places, gap = places[gap > min(finest, BARE * cell)], gap[gap > min(finest, BARE * cell)]
+def thinned(points: np.ndarray, spacing: float) -> np.ndarray:
+    """The first point in each box of a grid."""
+    boxes = ((points - points.min(axis=0)) / spacing + 0.3183).astype(int)  # no box's side on a flat face
+    return points[np.sort(np.unique(np.ravel_multi_index(boxes.T, boxes.max(axis=0) + 1), return_index=True)[1])]
 
-    ball = rng.normal(size=(32, 3))
-    ball *= 0.6 * cell / np.linalg.norm(ball, axis=1, keepdims=True)
-    inside = shape.contains((places[:, None] + np.vstack([ball, -ball])).reshape(-1, 3)).reshape(-1, 64).mean(axis=1)
+
+def lookouts_of(problem: Problem, ground: Ground, cell: float) -> Lookouts:
+    """The more pointed the shape is at a place, the smaller the gap that it allows."""
+    shape, rng = problem.shape, np.random.default_rng(0)
+    scattered = shape.sample_surface(int(30 * shape.area / cell**2), rng)[0]
+    places = thinned(np.vstack([ground.vertices, scattered]), cell / 5)
+    ball = rng.normal(size=(12, 3))
+    ball = np.vstack([ball, -ball]) * 0.6 * cell / np.tile(np.linalg.norm(ball, axis=1), 2)[:, None]
+    inside = shape.contains((places[:, None] + ball).reshape(-1, 3)).reshape(-1, len(ball)).mean(axis=1)
+    finest = max(FINEST * cell, 2 * problem.job.foam.min_strut)
     allowed = np.minimum(np.maximum(BARE * cell * inside / BLUNT, finest), BARE * cell)
+    open_to_view = -problem.plate_field(places) > allowed
+    return Lookouts(places[open_to_view], allowed[open_to_view])
+
+
+def bare_places(lookouts: Lookouts, foam: Foam, cell: float) -> np.ndarray:
+    """Points on the surface, the barest first, such that with them no stretch of it is far from material."""
+    gap = _gap_to_struts(foam, lookouts.places, cell / 8)
+    places, allowed, gap = (each[gap > lookouts.allowed] for each in (lookouts.places, lookouts.allowed, gap))
     chosen: list[int] = []
     while len(places):
         if len(chosen) > DETAIL_SHARE * len(foam.edges):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from vfoam.foam.clip import with_inner_struts
 from vfoam.foam.diagram import Diagram, diagram
 from vfoam.foam.foam import Design, Foam, Pullback, Slope
 from vfoam.foam.ground import ground_of, pieces
-from vfoam.foam.landmarks import bare_places, islands_of
+from vfoam.foam.landmarks import Lookouts, bare_places, islands_of, lookouts_of
 from vfoam.foam.links import LINKS, links
 from vfoam.foam.net import nearest_seeds, net, outside_pads
 from vfoam.foam.sink import joint_radii, sink, sunk_foam, wanted_depth
@@ -20,6 +21,7 @@ from vfoam.problem import Problem
 from vfoam.shape.patch import Patch
 
 PAD_MARGIN = 0.1  # of a pad's depth: the net ends this near its patch, well inside its rounded rim
+PROBES = 7  # along a strut, to find its shallowest point
 SHALLOW = 0.5  # of the depth that it wants: a strut nearer the surface than this gets a joint in its middle
 
 
@@ -79,13 +81,18 @@ class Struts:
     def complete(self, foam: Foam) -> Foam:
         """With struts to the bare places, and bent round the hollows that they would cut through."""
         if self.open:
-            places = self._below_surface(bare_places(self.problem, self.ground, foam, self.cell))
+            places = self._below_surface(bare_places(self._lookouts, foam, self.cell))
             points = np.vstack([foam.points, places])
             if len(places):
                 ways, edges = links(self.shape, self.ground, points, self._through_pads(foam), self.tolerance)
                 radii = np.append(foam.radii, np.full(len(edges), foam.radii.min()))
                 foam = Foam(np.vstack([points, self._below_surface(ways)]), np.vstack([foam.edges, edges]), radii)
-        return self._bent(self._bent(foam))
+        bent = self._bent(foam)
+        return self._bent(bent) if len(bent.edges) > len(foam.edges) else foam
+
+    @cached_property
+    def _lookouts(self) -> Lookouts:
+        return lookouts_of(self.problem, self.ground, self.cell)
 
     def _skeleton(self, cells: Diagram) -> Skeleton:
         skeleton = net(cells, self.ground)
@@ -129,8 +136,8 @@ class Struts:
     def _bent(self, foam: Foam) -> Foam:
         """Splits each strut that comes too near the surface at its shallowest point, and sinks that."""
         start, end = foam.points[foam.edges.T]
-        probes = start[:, None] + np.linspace(0, 1, 9)[:, None] * (end - start)[:, None]
-        depth = self.shape.depth(probes.reshape(-1, 3)).reshape(-1, 9)
+        probes = start[:, None] + np.linspace(0, 1, PROBES)[:, None] * (end - start)[:, None]
+        depth = self.shape.depth(probes.reshape(-1, 3)).reshape(-1, PROBES)
         wanted = wanted_depth(foam.radii, self.least)
         split = np.flatnonzero(depth.min(axis=1) < SHALLOW * np.minimum(wanted, depth[:, [0, -1]].min(axis=1)))
         middles = sink(self.shape, probes[split, depth[split, 1:-1].argmin(axis=1) + 1], wanted[split]).points

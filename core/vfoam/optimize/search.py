@@ -71,7 +71,7 @@ class Search:
 
     def _split_and_move(self, design: Design) -> Iterator[Iterate]:
         """Splits the busy cells first, if that is stiffer for its weight at once."""
-        wanted = self.problem.job.solver.polish and self._moves.any() and len(design.seeds) <= MOST_TO_SPLIT
+        wanted = self.problem.job.solver.polish and self._moves.all() and len(design.seeds) <= MOST_TO_SPLIT
         split = split_busy_cells(design, self.pattern, self._radius_bounds[0]) if wanted else None
         if split and self._score(split) < SPLIT_GAIN * self._score(design):
             design = split

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from vfoam.foam.diagram import diagram, trace
+from vfoam.foam.landmarks import thinned
 from vfoam.foam.voronoi import scatter
 from vfoam.problem import Pad, Problem
 from vfoam.shape.patch import Patch
@@ -69,12 +70,13 @@ def _candidates(patch: Patch, spacing: float) -> tuple[np.ndarray, np.ndarray]:
     rim = patch.closest(starts + steps / 2 + probe * beyond / (lengths[:, None] + 1e-300))[0] > probe / 2
     starts, steps, lengths = starts[rim], steps[rim], lengths[rim]
     spacing = np.clip(patch.area / (lengths.sum() + 1e-300), spacing / 2, spacing)
-    counts = np.ceil(4 * lengths / spacing).astype(int)
+    lengths = np.round(lengths / spacing, 6)  # equal sides stay equal wherever the shape stands
+    counts = np.ceil(4 * lengths).astype(int)
     side = np.repeat(np.arange(len(counts)), counts)
     share = (np.arange(len(side)) - (np.cumsum(counts) - counts)[side]) / counts[side]
     on_rim = (starts[side] + share[:, None] * steps[side])[np.lexsort((-lengths[side], share > 0))]
-    inside = patch.sample(spacing / 3)[0]
-    return tuple(np.column_stack([each, np.full(len(each), 0.85 * spacing)]) for each in (on_rim, inside))  # type: ignore[return-value]
+    inside = thinned(patch.sample(spacing / 3)[0], spacing / 6)
+    return tuple(np.column_stack([each, np.full(len(each), 0.851 * spacing)]) for each in (on_rim, inside))  # type: ignore[return-value]
 
 
 def _spread(candidates: np.ndarray) -> np.ndarray:
