@@ -25,7 +25,6 @@ PINS = (
     "scipy==1.15.3",
     "tetgen==0.8.4",
     "threadpoolctl==3.8.0",
-    "trimesh==5.2.5",
 )
 
 # Blender's name for each platform, and the wheel tags that run there.

@@ -9,8 +9,8 @@ import numpy as np
 from .survey import array
 
 NAME = "vfoam Colors"
-# In sRGB. It grows brighter all the way, so that it reads without color vision too.
-RAMP = np.array([(0.16, 0.22, 0.62), (0.12, 0.56, 0.72), (0.36, 0.78, 0.46), (0.97, 0.84, 0.22), (1.0, 0.97, 0.78)])
+# In sRGB, from cool to hot; all are light enough to stand out from the viewport's grey.
+RAMP = np.array([(0.36, 0.55, 1.0), (0.35, 0.88, 0.9), (0.98, 0.93, 0.4), (1.0, 0.58, 0.16), (0.95, 0.13, 0.13)])
 # For each choice: the attribute, the report's figure at the top of the ramp, and the legend's title and unit.
 SCALES = {
     "STRESS": ("stress", "stress_MPa", "Stress", "MPa"),

@@ -12,6 +12,7 @@ from . import fields, guess, jobs, survey
 
 FOAM = described(FoamSettings)
 SKIN = 1.0  # mm: a skin's first thickness, which every process can print
+FLAT = 0.7  # walls stand upright, unless the shape is thinner another way than this share of its height
 USUAL_MATERIAL = {"filament": "PLA", "resin": "Resin", "powder": "Nylon"}
 PRINTERS = {
     "filament": "Melts a spool of plastic (FDM). Starts you on upright walls, which need no support",
@@ -70,6 +71,9 @@ def set_printer(setup: Any, process: str) -> None:
 
 def set_pattern(setup: Any, pattern: str) -> None:
     process = PROCESSES[setup.print.process]
+    if pattern != setup.foam.pattern:
+        sides = survey.recent(setup.id_data).size * (1, 1, FLAT)
+        set_axis(setup, "xyz"[sides.argmin()] if pattern == "walls" else "z")
     setup.foam.pattern = pattern
     setup.foam.min_strut = process.min_wall if pattern == "walls" else process.min_strut
 

@@ -1,5 +1,6 @@
 """Blender properties made from the core's settings, so that each is described once."""
 
+import zlib
 from dataclasses import asdict
 from typing import Any
 
@@ -21,7 +22,9 @@ def field(key: str, default: Any, about: Setting) -> Any:
     name = f"{about.label} ({about.unit})" if about.unit else about.label
     common: dict[str, Any] = {"name": name, "description": about.help, "default": default, "options": set()}
     if about.choices:
-        return EnumProperty(items=[(each, each.title(), "") for each in about.choices], **common)
+        # A .blend stores a choice as a number. One made from its name stays true when choices are added or moved.
+        items = [(each, each.title(), "", zlib.crc32(each.encode()) & 0xFFFF) for each in about.choices]
+        return EnumProperty(items=items, **common)
     if isinstance(default, bool):
         return BoolProperty(**common)
     common |= {"min": about.low, "max": about.high}

@@ -13,15 +13,15 @@ STRUT_LENGTH = 5.4  # per volume
 NET_LENGTH = 2.2  # per area of the surface
 WALL_LENGTH = 1.9  # per area
 
-FOAM_SHARE = {"struts": 0.14, "walls": 0.25}  # of what pads and skin leave; near the benchmark jobs' fills
-HEADROOM = 2.0  # the foam's volume over that of its thinnest struts, so that the optimizer has material to move
+FOAM_SHARE = {"struts": 0.15, "walls": 0.3}  # of what pads and skin leave; near the benchmark jobs' fills
+HEADROOM = {"struts": 2.0, "walls": 1.5}  # the foam's volume over its least, so that there is material to move
 CELL_COUNTS = (150, 120, 100, 80, 60, 45, 30, 20)  # the first takes about a minute
 MOST_FILL = 0.9
 
 
 @dataclass(frozen=True)
 class Room:
-    """A shape in mm: its volume, its area, its area as seen along the walls, and the volume of its pads and skin."""
+    """A shape in mm: its volume, its area, its area as seen along the walls, and the volume of all that is solid."""
 
     volume: float
     area: float
@@ -51,16 +51,17 @@ def thinnest_fill(room: Room, foam: FoamSettings, cells: int) -> float:
     size = cell_size(room, foam.pattern, cells)
     bare = 0.0 if foam.skin else room.area
     if foam.pattern == "walls":
-        return foam.min_strut * (WALL_LENGTH / size + max(bare - 2 * room.shadow, 0) / room.volume)
+        return foam.min_strut * WALL_LENGTH / size
     return math.pi * foam.min_strut**2 / 4 * (STRUT_LENGTH / size**2 + NET_LENGTH * bare / room.volume / size)
 
 
 def completed(foam: FoamSettings, room: Room) -> FoamSettings:
     """The settings with a guess for a fill or a number of cells that is 0."""
+    headroom = HEADROOM[foam.pattern]
     solid = min(room.solid / room.volume, 1.0)
     share = max(foam.fill - solid, 0) / max(1 - solid, 1e-9) if foam.fill else FOAM_SHARE[foam.pattern]
-    fitting = (count for count in CELL_COUNTS if HEADROOM * thinnest_fill(room, foam, count) <= share)
+    fitting = (count for count in CELL_COUNTS if headroom * thinnest_fill(room, foam, count) <= share)
     cells = foam.cells or next(fitting, CELL_COUNTS[-1])
-    share = max(share, HEADROOM * thinnest_fill(room, foam, cells))
-    fill = foam.fill or min(math.ceil(100 * (solid + share * (1 - solid))) / 100, MOST_FILL)
+    share = max(share, headroom * thinnest_fill(room, foam, cells))
+    fill = foam.fill or min(round(100 * (solid + share * (1 - solid))) / 100, MOST_FILL)
     return replace(foam, fill=fill, cells=cells)

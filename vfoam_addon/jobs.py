@@ -52,13 +52,17 @@ def direction(region: Any) -> np.ndarray:
 def room(obj: Any, survey: Survey, foam: FoamSettings) -> guess.Room:
     unit = millimetres(obj)
     volume, area = survey.volume * unit**3, survey.area * unit**2
-    solid = area * foam.skin
+    shadow = float(survey.shadows["xyz".index(foam.axis)]) * unit**2
+    through = survey.thicknesses * unit
+    thin = through < foam.min_strut + max(foam.min_strut, 2 * foam.skin)  # the core makes such walls solid
+    solid = area * float(np.where(thin, through / 2, foam.skin).mean())
+    if foam.pattern == "walls" and not foam.skin:
+        solid += survey.rims["xyz".index(foam.axis)] * unit**2 * foam.min_strut
     for region in obj.vfoam.regions:
         if region.kind != "DRAIN" and region.group in survey.groups:
             depth = region.depth if region.kind == "SOLID" and region.depth else foam.pad
             marked = np.linalg.norm(survey.area_vectors[survey.marked[region.group]], axis=1).sum() * unit**2
             solid += float(marked) * max(depth - foam.skin, 0)
-    shadow = float(survey.shadows["xyz".index(foam.axis)]) * unit**2
     return guess.Room(volume or 1.0, area, shadow or 1.0, solid)
 
 

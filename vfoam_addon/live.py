@@ -18,6 +18,7 @@ from .worker import Task, Worker
 
 TICK = 0.1  # seconds
 SETTLE = 0.25  # seconds without a change before a set-up is tried
+PATIENCE = 3.0  # seconds that a newer set-up waits for an older trial; about what a new worker takes to start
 IDLE = 300.0  # seconds until an unused worker gives back its memory
 TRIAL_TRIANGLES = 300_000  # a larger mesh takes too long to send on every change; only Preview tries it
 
@@ -88,6 +89,8 @@ def start(shape: Any, surveyed: survey.Survey, design: bytes | None = None) -> N
     if state.trial:
         cancel()
     state.run = _begin("run", shape, surveyed, design)
+    if state.verdict and state.verdict.work and state.verdict.fingerprint == state.run.fingerprint and not design:
+        state.run.task.foam = state.verdict.work.task.foam
     state.failure = state.previewing = state.wanted = None
     _wake()
 
@@ -151,6 +154,9 @@ def _try(wanted: tuple) -> None:
 
 
 def _follow_trial(trial: Work) -> None:
+    if state.wanted and time.monotonic() - state.changed > PATIENCE:
+        cancel()
+        return
     if trial.task.poll():
         _redraw()
     if trial.task.outcome:

@@ -41,7 +41,7 @@ DIRECTIONS = [
 ]
 COLORS = [
     ("PLAIN", "Plain", "No colors"),
-    ("STRESS", "Stress", "How hard the material works; the brightest places break first"),
+    ("STRESS", "Stress", "How hard the material works; red places break first"),
     ("DEFLECTION", "Bend", "How far each place moves under the load"),
 ]
 SETTINGS = {name: fields.property_group(settings) for name, settings in SECTIONS.items()}

@@ -12,6 +12,8 @@ from mathutils.bvhtree import BVHTree
 
 PAINTED_LEAST = 0.01  # a brush leaves weights below this around its stroke
 SPREAD_LEAST = 0.9  # subdivision spreads a plain group; weights over this stay on the faces that were selected
+PROBES = 200  # give the share of thin walls to a few percent
+MOST_PROBED = 100_000  # triangles; the search tree of more makes the panel lag
 QUICK = 0.05  # seconds; a slower survey waits until the user has paused
 PAUSE = 0.5  # seconds
 
@@ -43,6 +45,12 @@ class Survey:
         return np.abs(self.area_vectors).sum(axis=0) / 2
 
     @cached_property
+    def rims(self) -> np.ndarray:
+        """About the area of the surface that runs along each axis."""
+        squares = self.area_vectors**2
+        return np.sqrt(squares[:, [1, 2, 0]] + squares[:, [2, 0, 1]]).sum(axis=0)
+
+    @cached_property
     def volume(self) -> float:
         """Exact for a sound mesh, and a rough figure for one with holes or flipped faces."""
         if not len(self.faces):
@@ -66,6 +74,17 @@ class Survey:
     @cached_property
     def tree(self) -> Any:
         return BVHTree.FromPolygons(self.vertices.tolist(), self.faces.tolist(), all_triangles=True)
+
+    @cached_property
+    def thicknesses(self) -> np.ndarray:
+        """How far it is through the shape from places spread over its surface; infinite where that is unknown."""
+        sizes = np.linalg.norm(self.area_vectors, axis=1)
+        if not 0 < self.area < np.inf or len(self.faces) > MOST_PROBED:
+            return np.full(1, np.inf)
+        faces = np.searchsorted(sizes.cumsum(), (np.arange(PROBES) + 0.5) / PROBES * self.area)
+        inward = -self.area_vectors[faces] / sizes[faces, None]
+        starts = self.vertices[self.faces[faces]].mean(axis=1) + 1e-4 * self.size.max() * inward
+        return np.array([self.tree.ray_cast(*ray)[3] or np.inf for ray in zip(starts, inward, strict=True)])
 
     def spans(self, points: np.ndarray, axis: int) -> np.ndarray:
         """Where the shape begins and ends (n, 2) on the line along an axis through each point."""

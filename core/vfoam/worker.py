@@ -109,11 +109,13 @@ def do(request: dict[str, str]) -> None:
 
 
 def _work(request: dict[str, str], reporter: Reporter) -> dict[str, Any]:
-    from vfoam import pipeline
+    from vfoam import pipeline, warmup
 
     folder = reporter.folder
     job = read_job(folder / "job.toml")
     if request["kind"] == "preview":
+        warmup.compile_kernels(reporter.watch)
+        reporter.say(stage="Sketching the foam", fraction=0.0, gain=None)
         return {"foam": pipeline.preview(job)}
     start = store.load_design(folder / "start.npz") if (folder / "start.npz").exists() else None
     result = pipeline.run(job, reporter.watch, start)
@@ -130,7 +132,8 @@ def _hand_over(result: "Result", folder: Path) -> None:
         part |= {"stress": result.stress, "deflection": result.deflection}
     store.save_design(result.design, folder / "design.npz")
     check = result.print_check
-    kept = _arrays(result.part.foam) | {"design": np.frombuffer((folder / "design.npz").read_bytes(), np.uint8)}
+    kept = _arrays(result.part.foam)
+    kept["design"] = np.frombuffer((folder / "design.npz").read_bytes(), np.uint8)
     kept |= {"overhangs": check.overhangs, "low_points": check.low_points, "trapped": check.trapped}
     np.savez(folder / "part.npz", **part)
     np.savez_compressed(folder / "kept.npz", **kept)

@@ -1,5 +1,8 @@
 """What the operators share."""
 
+# Blender declares properties as annotations that are no types.
+# mypy: disable-error-code="valid-type"
+
 import os
 from pathlib import Path
 from typing import Any

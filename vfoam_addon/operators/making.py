@@ -24,9 +24,7 @@ class VFOAM_OT_run(Action):
     @classmethod
     def description(cls, context: Any, properties: Any) -> str:
         if parts.is_part(context.object):
-            return (
-                "Optimize further from this part, with its shape's present settings, and add the result as a new part"
-            )
+            return "Optimize further from this part, with its shape's present settings. The result is a new part"
         return "Make the part, as a new object. You can go on working meanwhile"
 
     @classmethod

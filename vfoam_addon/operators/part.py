@@ -1,5 +1,8 @@
 """What can be done with a finished part."""
 
+# Blender declares properties as annotations that are no types.
+# mypy: disable-error-code="valid-type"
+
 from typing import Any
 
 from bpy.props import EnumProperty

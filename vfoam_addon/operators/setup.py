@@ -1,5 +1,8 @@
 """Setting up a shape."""
 
+# Blender declares properties as annotations that are no types.
+# mypy: disable-error-code="valid-type"
+
 from typing import Any
 
 import bmesh

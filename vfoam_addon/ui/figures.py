@@ -44,7 +44,12 @@ def foam(arrays: dict[str, np.ndarray], colors: np.ndarray) -> Figure:
         corners = ends[:, (0, 1, 1, 0)] + np.array(side)[:, None] * (radii[:, None] * across)[:, None]
         corners[..., axis] = arrays["spans"][arrays["edges"][:, (0, 1, 1, 0)], level]
         normals = np.broadcast_to(np.reshape(normal, (-1, 1, 3)), (len(ends), 6, 3))
-        faces.append((corners[:, (0, 1, 2, 0, 2, 3)].reshape(-1, 3), lit(normals, colors[:, None])))
+        faces.append(
+            (
+                corners[:, (0, 1, 2, 0, 2, 3)].reshape(-1, 3),
+                lit(normals, colors[:, None] * (1.2 if normal.ndim == 1 else 0.8)),
+            )
+        )
     return joined(faces)
 
 

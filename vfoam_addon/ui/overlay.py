@@ -60,15 +60,23 @@ def _view() -> None:
     context, state = bpy.context, live.state
     if not context.space_data.overlay.show_overlays:
         return
-    obj = context.object if context.object and context.object.visible_get() else None
+    obj: Any = context.object if context.object and context.object.visible_get() else None
     work = state.run
     if not work and obj and state.previewing == obj.session_uid and state.verdict:
         work = state.verdict.work if state.verdict.fingerprint[0] == state.previewing else None
     if jobs.is_shape(obj):
         _areas(obj, context.region_data)
-    if work and work.task.foam and (shape := live.find(work.uid)) and shape.visible_get():
+    if (
+        work
+        and work.task.foam
+        and len(work.task.foam["radii"])
+        and (shape := live.find(work.uid))
+        and shape.visible_get()
+    ):
         _solid(in_front=True)
-        _draw("foam", (work.task.folder, work.task.frames), lambda: _foam(work), work.origin.matrix(shape))
+        matrix = work.origin.matrix(shape)
+        toward = tuple(np.round((context.region_data.view_matrix @ matrix)[2].xyz.normalized(), 1))
+        _draw("foam", (work.task.folder, work.task.frames, toward), partial(_foam, work, toward), matrix)
     _solid()
     if jobs.is_shape(obj):
         surveyed = survey.recent(obj)
@@ -133,13 +141,17 @@ def _marks(obj: Any, surveyed: survey.Survey) -> Figure:
     return figures.joined(marks)
 
 
-def _foam(work: live.Work) -> Figure:
+def _foam(work: live.Work, toward: tuple[float, ...]) -> Figure:
+    """Thick struts are warmer, and far ones darker."""
     arrays = work.task.foam or {}
     if "axis" in arrays:
         unit = work.origin.unit
         arrays = arrays | {"spans": unit * work.surveyed.spans(arrays["points"] / unit, int(arrays["axis"]))}
     share = np.clip(arrays["radii"] / np.median(arrays["radii"]) - 0.7, 0, 1)[:, None]
-    return figures.foam(arrays, THIN + share * (THICK - THIN))
+    corners, tints = figures.foam(arrays, THIN + share * (THICK - THIN))
+    depth = corners @ toward
+    tints[:, :3] *= np.interp(depth, np.quantile(depth, (0.1, 0.85)), (0.45, 1.05))[:, None]
+    return corners, tints
 
 
 def _overhangs(part: Any) -> Figure:

@@ -81,7 +81,7 @@ def _setup(layout: Any, context: Any) -> None:
 
 def _aside(layout: Any, text: str) -> None:
     row = layout.row()
-    row.alignment, row.active, row.scale_y = "RIGHT", False, 0.8
+    row.alignment, row.scale_y = "RIGHT", 0.8
     row.label(text=text)
 
 
@@ -94,10 +94,10 @@ def _foam(layout: Any, setup: Any) -> None:
         labelled(layout, "Skin (mm)").prop(setup.foam, "skin", text="")
     layout.separator(factor=0.5)
     grams = dials.foam(setup).fill * dials.room(setup).volume * setup.material.density / 1000
-    for key, automatic, text in (("fill", "auto_fill", f"Fill: {figure(grams)} g"), ("cell_size", "auto_cells", None)):
-        row = layout.row(align=True)
+    for key, automatic, text in (("fill", "auto_fill", f"Fill ({figure(grams)} g)"), ("cell_size", "auto_cells", None)):
+        row = layout.split(factor=0.8, align=True)
         row.prop(setup, key, text=text)
-        row.prop(setup, automatic, text="", icon="AUTO")
+        row.prop(setup, automatic, text="Auto", toggle=True)
     layout.prop(setup, "stiffest", slider=True)
 
 
@@ -107,7 +107,7 @@ def _buttons(layout: Any, obj: Any, obstacle: str, verdict: dict[str, Any]) -> N
         paragraph(layout.box(), obstacle, "INFO")
     elif "message" in verdict:
         box = layout.box()
-        paragraph(box, in_panel_terms(verdict["message"]), "ERROR")
+        paragraph(box, in_panel_terms(verdict["message"], obj.vfoam.regions), "ERROR")
         for key, value in verdict.get("cure", {}).items():
             shown = f"{100 * value:.3g}%" if key == "fill" else f"{value:g}"
             button = box.operator("vfoam.cure", text=f"Set {LABELS[key]} to {shown}")
@@ -116,13 +116,11 @@ def _buttons(layout: Any, obj: Any, obstacle: str, verdict: dict[str, Any]) -> N
     column = layout.column()
     column.enabled = not obstacle and not refused
     previewing = live.state.previewing == obj.session_uid
-    waiting = previewing and column.enabled and not verdict
-    column.operator(
-        "vfoam.preview", text="Preparing the Preview…" if waiting else "Preview", depress=previewing,
-        icon="HIDE_OFF" if previewing else "HIDE_ON",
-    )  # fmt: skip
+    column.operator("vfoam.preview", depress=previewing, icon="HIDE_OFF")
     loaded = any(region.kind in ("FIXTURE", "LOAD") for region in obj.vfoam.regions) and obj.vfoam.solver.iterations
     _big(column).operator("vfoam.run", text="Make Foam" if loaded else "Make Even Foam", icon="PLAY")
+    if previewing and live.state.trial:
+        paragraph(layout, live.state.trial.task.progress["stage"] + "…", "TIME")
 
 
 def _fields(layout: Any, group: Any, keys: tuple[str, ...]) -> None:
@@ -151,7 +149,7 @@ def _progress(layout: Any, run: live.Work) -> None:
         paragraph(layout, "The part is ready. It appears when you are back in Object Mode.", "CHECKMARK")
         layout.operator("object.mode_set", text="Go to Object Mode").mode = "OBJECT"
         return
-    paragraph(layout, step["stage"][:1].upper() + step["stage"][1:] + "…")
+    paragraph(layout, step["stage"] + "…")
     left = run.seconds_left
     text = f"{step['fraction']:.0%}" + ("" if left is None or task.stopping else f", about {duration(left)} left")
     _big(layout).progress(factor=step["fraction"], text=text)

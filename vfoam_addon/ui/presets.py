@@ -1,5 +1,6 @@
 """Blender's own presets, for a shape's settings."""
 
+import os
 from typing import Any
 
 import bpy
@@ -17,6 +18,16 @@ class VFOAM_PT_presets(PresetPanel, bpy.types.Panel):
     preset_subdir = "vfoam"
     preset_operator = "script.execute_preset"
     preset_add_operator = "vfoam.add_preset"
+
+    def draw(self, context: Any) -> None:
+        if any(os.listdir(folder) for folder in bpy.utils.preset_paths(self.preset_subdir)):
+            PresetPanel.draw(self, context)
+            return
+        self.layout.label(text="Save these settings as:")  # Blender's own list would say "Missing Paths"
+        row = self.layout.row(align=True)
+        row.prop(context.window_manager, "preset_name", text="")
+        row.operator_context = "EXEC_DEFAULT"
+        row.operator("vfoam.add_preset", text="", icon="ADD").name = context.window_manager.preset_name
 
 
 class VFOAM_OT_add_preset(AddPresetBase, bpy.types.Operator):

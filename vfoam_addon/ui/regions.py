@@ -58,9 +58,9 @@ def draw(layout: Any, context: Any) -> None:
     row.menu("VFOAM_MT_add_region", text="", icon="DOWNARROW_HLT")
     if not setup.regions:
         if context.mode == "EDIT_MESH":
-            paragraph(layout, "Select where the part stands or is fastened, and press Fixture.", dim=True)
+            paragraph(layout, "Select where the part stands or is fastened, and press Fixture. Alt Z selects through.")
         else:
-            paragraph(layout, "Show where it is held and pushed, and the foam grows stiff for that.", dim=True)
+            paragraph(layout, "Show where it is held and pushed, and the foam grows stiff for that.")
         return
     layout.template_list("VFOAM_UL_regions", "", setup, "regions", setup, "active", rows=2, maxrows=5)
     if setup.active < len(setup.regions):

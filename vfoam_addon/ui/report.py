@@ -72,15 +72,13 @@ def verdict(safety: float) -> tuple[str, str]:
 
 def _history(layout: Any, report: dict[str, Any]) -> None:
     row = layout.box().row()
-    row.template_icon(plot.icon(tuple(step["gain"] for step in report["history"])), scale=4)
+    row.template_icon(plot.icon(tuple(step["gain"] for step in report["history"])), scale=4.5)
     column = row.column(align=True)
     column.scale_y = 0.9
-    column.separator(factor=0.6)
-    column.label(text=f"{report['gain']:.1f}× as stiff")
-    rest = column.column(align=True)
-    rest.active = False
-    for line in ("as an even foam", "of this weight,", f"after {report['iterations']} steps"):
-        rest.label(text=line)
+    column.separator(factor=1.2)
+    gain, steps = report["gain"], report["iterations"]
+    for line in (f"{gain:.1f}× as stiff as", "an even foam of", "the same weight,", f"after {steps} steps"):
+        column.label(text=line)
 
 
 def _print_check(layout: Any, part: Any, check: dict[str, Any]) -> None:

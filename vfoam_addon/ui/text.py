@@ -9,7 +9,7 @@ import bpy
 from vfoam.job.settings import described
 from vfoam.job.values import SECTIONS
 
-MARGIN = 78  # pixels of the sidebar that its tabs, a box and an icon take
+MARGIN = 90  # pixels of the sidebar that its tabs, a box and an icon take
 LABELS = {key: about.label for group in SECTIONS.values() for key, about in described(group).items()}
 
 
@@ -25,10 +25,18 @@ def duration(seconds: float) -> str:
     return f"{max(5 * round(seconds / 5), 5)} s" if seconds < 90 else f"{round(seconds / 60)} min"
 
 
-def in_panel_terms(message: str) -> str:
-    """The core names settings by their keys in a job file; the panel has labels for them."""
+def in_panel_terms(message: str, regions: Any = ()) -> str:
+    """The core speaks of a job file's keys and of regions by number; the panel has labels and names for them."""
+    message = re.sub(r"\bfill (?:to|=) (0\.\d+)", lambda match: f"Fill to {100 * float(match[1]):.3g}%", message)
     message = re.sub(r'pattern = "(\w+)"', lambda match: match[1].title(), message)
-    return re.sub(r"\b[a-z]+_[a-z]+\b", lambda match: LABELS.get(match[0], match[0]), message)
+    message = re.sub(r"\b[a-z]+_[a-z]+\b", lambda match: LABELS.get(match[0], match[0]), message)
+    message = re.sub(r"(?<=aise )scale\b", "Size", message)
+    names = {
+        f"{kind.lower()} {number}": f'"{region.group}"'
+        for kind in ("FIXTURE", "LOAD", "SOLID")
+        for number, region in enumerate((each for each in regions if each.kind == kind), 1)
+    }
+    return re.sub(r"\b\w+ \d+\b", lambda match: names.get(match[0].lower(), match[0]), message)
 
 
 def wrapped(text: str, width: float) -> list[str]:
@@ -56,11 +64,7 @@ def paragraph(layout: Any, text: str, icon: str = "NONE", dim: bool = False) -> 
 
 
 def pair(layout: Any, name: str, value: str) -> None:
-    row = layout.split(factor=0.4)
-    left = row.row()
-    left.alignment, left.active = "RIGHT", False
-    left.label(text=name)
-    row.label(text=value, translate=False)
+    labelled(layout, f"{name}:", 0.42).label(text=value, translate=False)
 
 
 def section(layout: Any, title: str, closed: bool = False, icon: str = "NONE", key: str = "") -> Any:

@@ -1,0 +1,47 @@
+"""Installs the built zip into a Blender profile of its own. Without bpy, every test here skips."""
+
+import importlib
+import os
+import runpy
+import sys
+import tempfile
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PACKAGE = "bl_ext.user_default.vfoam"
+PLATFORM = {"linux": "linux-x64", "win32": "windows-x64", "darwin": "macos-arm64"}
+PROFILE = "BLENDER_USER_RESOURCES"
+
+
+def pytest_configure(config):
+    """Blender reads where its profile is on import, which the test modules do."""
+    profile = tempfile.TemporaryDirectory(prefix="vfoam-profile-", ignore_cleanup_errors=True)
+    config.add_cleanup(profile.cleanup)
+    os.environ[PROFILE] = profile.name
+
+
+@pytest.fixture(scope="session")
+def built_zip(tmp_path_factory):
+    build = runpy.run_path(str(ROOT / "scripts" / "build_extension.py"))["build"]
+    return build(PLATFORM[sys.platform], "{}.{}".format(*sys.version_info), tmp_path_factory.mktemp("dist"))
+
+
+@pytest.fixture(scope="session")
+def addon(built_zip):
+    """The installed add-on's modules, by name."""
+    import bpy
+
+    bpy.ops.extensions.package_install_files(filepath=str(built_zip), repo="user_default", enable_on_install=True)
+    assert PACKAGE in bpy.context.preferences.addons
+    names = ("command", "guess", "jobs", "live", "parts", "survey", "worker", "ui.figures", "ui.panel", "ui.text")
+    return SimpleNamespace(**{name.split(".")[-1]: importlib.import_module(f"{PACKAGE}.{name}") for name in names})
+
+
+@pytest.fixture(autouse=True)
+def empty_scene(addon):
+    import bpy
+
+    bpy.ops.wm.read_homefile(use_empty=True)

@@ -1,0 +1,55 @@
+"""The zip, and enabling what is in it."""
+
+import re
+import runpy
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+
+bpy = pytest.importorskip("bpy")
+scenes = pytest.importorskip("scenes")
+
+ROOT = Path(__file__).resolve().parents[2]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+
+
+def test_the_zip_passes_blenders_validator_and_is_under_200_mb(built_zip):
+    tool = Path(bpy.utils.system_resource("SCRIPTS")) / "addons_core" / "bl_pkg" / "cli" / "blender_ext.py"
+    done = subprocess.run([sys.executable, tool, "validate", built_zip], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert built_zip.stat().st_size < 200e6
+
+
+def test_the_zip_has_the_projects_version_and_a_wheel_for_each_dependency_but_numpy(built_zip):
+    with zipfile.ZipFile(built_zip) as archive:
+        manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
+    wheels = {Path(path).name.split("-")[0] for path in manifest["wheels"]}
+    needed = {re.match(r"\w+", each)[0] for each in PROJECT["dependencies"]}
+    assert needed - wheels == {"numpy"}
+    assert manifest["version"] == PROJECT["version"]
+
+
+def test_the_core_wheel_is_the_same_each_time():
+    core_wheel = runpy.run_path(str(ROOT / "scripts" / "build_extension.py"))["core_wheel"]
+    assert core_wheel() == core_wheel()
+
+
+def test_blender_loads_no_heavy_library(addon, tmp_path):
+    scenes.cube()
+    scenes.panel(addon)
+    bpy.ops.vfoam.export_job(filepath=str(tmp_path / "job"))
+    assert not {"scipy", "numba", "igl", "manifold3d", "trimesh"} & sys.modules.keys()
+
+
+@pytest.mark.parametrize("name", ["bracket", "bone", "insole", "dome", "shear_cube", "suzanne"])
+def test_each_sample_is_ready_to_run(addon, name):
+    bpy.ops.wm.open_mainfile(filepath=str(ROOT / "sample_scenes" / f"{name}.blend"))
+    job = addon.jobs.job_of(bpy.context.object, addon.survey.read(bpy.context.object))
+    assert job.fixtures and job.loads
+    assert bool(job.foam.skin) == (name == "bone")
+    assert bool(job.loads[0].region.weights) == (name == "insole")
+    assert scenes.panel(addon).can_press("Make Foam")

@@ -1,0 +1,105 @@
+"""From the button, through the worker, to a new object and its files."""
+
+import json
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+bpy = pytest.importorskip("bpy")
+scenes = pytest.importorskip("scenes")
+
+
+@pytest.fixture(scope="module")
+def finished_file(addon, tmp_path_factory):
+    bpy.ops.wm.read_homefile(use_empty=True)
+    shape = scenes.cube(location=(3, -2, 1), iterations=6)
+    shape.scale = (-1, 1, 0.8)
+    assert bpy.ops.vfoam.run() == {"FINISHED"}
+    path = tmp_path_factory.mktemp("finished") / "finished.blend"
+    bpy.ops.wm.save_as_mainfile(filepath=str(path))
+    return path
+
+
+@pytest.fixture
+def part(finished_file, empty_scene):
+    """As it is after saving and opening, so that each test also shows that the result stays with the object."""
+    bpy.ops.wm.open_mainfile(filepath=str(finished_file))
+    return bpy.data.objects["Cube Foam"]
+
+
+def test_the_part_stands_exactly_over_the_untouched_shape(part):
+    shape = bpy.data.objects["Cube"]
+    assert bpy.context.object == part and not shape.visible_get()
+    assert len(shape.data.vertices) == 8 and not shape.modifiers
+    assert scenes.world_bounds(part) == pytest.approx(np.array([[2, -3, 0.2], [4, -1, 1.8]]), abs=1e-4)
+    bpy.ops.vfoam.show_shape()
+    assert bpy.context.object == shape and shape.visible_get() and not part.visible_get()
+
+
+def test_the_panel_gives_the_report_in_plain_words(addon, part):
+    text = scenes.panel(addon).text
+    assert "2.2 g, 30% fill" in text  # 20 x 20 x 16 mm of resin at 1.15 g/cm³
+    assert all(words in text for words in ("Bends", "kg", "as stiff as", "Print Check", "linear-elastic"))
+    assert json.loads(part.vfoam_result.report)["gain"] > 1
+
+
+def test_exports_are_in_true_millimetres(part, tmp_path):
+    bpy.ops.vfoam.export_part(filepath=str(tmp_path / "part"), format="STL")
+    triangles = scenes.stl_triangles(tmp_path / "part.stl")
+    assert np.ptp(triangles.reshape(-1, 3), axis=0) == pytest.approx([20, 20, 16], abs=1e-3)
+    assert scenes.volume(triangles) == pytest.approx(0.3 * 6400, rel=0.02)
+    bpy.ops.vfoam.export_part(filepath=str(tmp_path / "part.3MF"), format="STL")
+    model = zipfile.ZipFile(tmp_path / "part.3MF").read("3D/3dmodel.model").decode()
+    assert 'unit="millimeter"' in model and model.count("<triangle ") == len(triangles)
+    with pytest.raises(RuntimeError, match="Cannot write"):
+        bpy.ops.vfoam.export_part(filepath=str(tmp_path / "missing" / "part.stl"))
+
+
+def test_the_job_file_gives_the_same_part_without_blender(part, tmp_path):
+    import vfoam
+
+    bpy.ops.vfoam.export_part(filepath=str(tmp_path / "panel.stl"))
+    bpy.ops.vfoam.show_shape()
+    bpy.ops.vfoam.export_job(filepath=str(tmp_path / "job.toml"))
+    compiled = bpy.utils.extension_path_user("bl_ext.user_default.vfoam", path="compiled")
+    start = "import os, sys; sys.path.insert(0, sys.argv[1]); os.environ['NUMBA_CACHE_DIR'] = sys.argv[2]; "
+    start += "from vfoam.cli import main; sys.exit(main(['run', 'job.toml', '-q', '-o', 'command.stl']))"
+    subprocess.run([sys.executable, "-c", start, Path(vfoam.__file__).parents[1], compiled], cwd=tmp_path, check=True)
+    assert (tmp_path / "command.stl").read_bytes() == (tmp_path / "panel.stl").read_bytes()
+
+
+def test_colored_by_bend_the_held_end_is_blue_and_the_pushed_end_red(part):
+    part.vfoam_result.color = "DEFLECTION"
+    colors = np.array([each.color for each in part.data.color_attributes.active_color.data])
+    heights = np.array([vertex.co.z for vertex in part.data.vertices])
+    redness = colors[:, 0] - colors[:, 2]
+    assert redness[heights < -7.9].max() < 0 < redness[heights > 7.9].mean()
+    part.vfoam_result.color = "PLAIN"
+    assert not part.data.color_attributes and not part.data.materials
+
+
+def test_the_skeleton_has_an_edge_and_a_radius_for_each_strut(part):
+    bpy.ops.vfoam.add_skeleton()
+    skeleton = bpy.data.objects["Cube Foam Skeleton"]
+    radii = [each.value for each in skeleton.data.attributes["radius"].data]
+    assert len(radii) == json.loads(part.vfoam_result.report)["struts"] and min(radii) > 0.399
+    assert scenes.world_bounds(skeleton) == pytest.approx(scenes.world_bounds(part), abs=0.3)
+
+
+def test_optimizing_further_starts_where_the_part_left_off(part):
+    first = json.loads(part.vfoam_result.report)
+    bpy.data.objects["Cube"].vfoam.solver.iterations = 2
+    bpy.ops.vfoam.run()
+    second = json.loads(bpy.context.object.vfoam_result.report)
+    assert bpy.context.object != part
+    assert second["history"][1]["gain"] > first["history"][1]["gain"]
+
+
+def test_a_part_of_a_shape_that_has_changed_is_not_optimized_further(part):
+    bpy.data.objects["Cube"].vfoam.size = 30
+    with pytest.raises(RuntimeError, match="has changed"):
+        bpy.ops.vfoam.run()

@@ -1,0 +1,180 @@
+"""From the scene to a job."""
+
+import math
+
+import numpy as np
+import pytest
+
+bpy = pytest.importorskip("bpy")
+scenes = pytest.importorskip("scenes")
+
+
+def job_of(addon, obj=None):
+    obj = obj or bpy.context.object
+    return addon.jobs.job_of(obj, addon.survey.read(obj))
+
+
+def marked_area(job, region):
+    corners = job.shape.vertices[job.shape.faces[np.isin(job.shape.faces, region.vertices).all(axis=1)]]
+    return np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1).sum() / 2
+
+
+@pytest.mark.parametrize(
+    ("units", "scene_scale", "printed"),
+    [(2, 1, 80), (40, 1, 40), (0.05, 1, 50), (120, 0.001, 120), (3, 0.0254, 76.2), (40_000, 1, 80)],
+)
+def test_the_first_size_is_printable(units, scene_scale, printed):
+    bpy.context.scene.unit_settings.scale_length = scene_scale
+    bpy.ops.mesh.primitive_cube_add()
+    bpy.context.object.scale = [units / 2] * 3
+    bpy.ops.vfoam.set_up()
+    assert bpy.context.object.vfoam.size == pytest.approx(printed, rel=1e-5)
+
+
+def test_scale_rotation_mirroring_and_modifiers_reach_the_job(addon):
+    obj = scenes.cube(loaded=False)
+    obj.scale, obj.rotation_euler, obj.location = (-1, 2, 3), (0, 0, math.pi / 2), (5, 6, 7)
+    obj.modifiers.new("Array", "ARRAY").relative_offset_displace = (0, 0, 1.5)
+    shape = job_of(addon).shape
+    assert np.ptp(shape.vertices, axis=0) == pytest.approx([40, 20, 150], rel=1e-5)
+    assert scenes.volume(shape.vertices[shape.faces]) == pytest.approx(2 * 20 * 40 * 60, rel=1e-5)
+    assert obj.vfoam.size == pytest.approx(150, rel=1e-5)
+
+
+def test_one_click_marks_the_edit_mode_selection(addon):
+    import bmesh
+
+    obj = scenes.cube(loaded=False)
+    bpy.ops.vfoam.select_faces()
+    with pytest.raises(RuntimeError, match="Nothing is selected"):
+        bpy.ops.vfoam.add_region(kind="LOAD")
+    for kind, side in (("FIXTURE", -1), ("LOAD", 1)):
+        next(face for face in bmesh.from_edit_mesh(obj.data).faces if face.normal.z * side > 0.9).select_set(True)
+        bpy.ops.vfoam.add_region(kind=kind)
+    job = job_of(addon)
+    assert job.shape.vertices[list(job.fixtures[0].vertices), 2] == pytest.approx([-10] * 4)
+    assert job.shape.vertices[list(job.loads[0].region.vertices), 2] == pytest.approx([10] * 4)
+    assert job.loads[0].force == pytest.approx((0, 0, -5 * 9.80665))
+
+
+def test_a_face_with_only_three_corners_in_a_group_is_not_marked(addon):
+    obj = scenes.cube()
+    for axis, side in ((0, 1), (0, -1), (1, 1), (1, -1)):
+        scenes.mark(obj, "SOLID", lambda co, axis=axis, side=side: co.z > 0 or co[axis] * side > 0)
+    job = job_of(addon)
+    assert [marked_area(job, solid.region) for solid in job.solids] == pytest.approx([800] * 4)
+    assert marked_area(job, job.fixtures[0]) == pytest.approx(400)
+    assert scenes.volume(job.shape.vertices[job.shape.faces]) == pytest.approx(8000)
+
+
+def test_subdivision_keeps_a_plain_group_on_its_face(addon):
+    modifier = scenes.cube().modifiers.new("Subdivision", "SUBSURF")
+    modifier.subdivision_type, modifier.levels = "SIMPLE", 2
+    job = job_of(addon)
+    assert marked_area(job, job.loads[0].region) == pytest.approx(400)
+
+
+def test_pressures_painted_weights_cases_solids_and_drains_reach_the_job(addon):
+    obj = scenes.cube()
+    obj.vfoam.surface = "Skin"
+    scenes.mark(
+        obj, "LOAD", lambda co: co.x > 0, weight=lambda co: 0.6 + 0.4 * co.z, unit="KPA", amount=20, case="Wind"
+    )
+    scenes.mark(obj, "SOLID", lambda co: co.y > 0, depth=2.5)
+    scenes.mark(obj, "DRAIN", lambda co: co.y < 0)
+    scenes.mark(obj, "DRAIN", lambda co: co.x == co.y == co.z)
+    job = job_of(addon)
+    wind = job.loads[1]
+    assert (wind.pressure, wind.case, sorted(wind.region.weights)) == (0.02, "Wind", [0.2, 0.2, 1, 1])
+    assert job.solids[0].depth == 2.5
+    assert sorted(job.drains) == [(-10, -10, -10), (0, -10, 0), (10, 10, 10)]
+
+
+def test_the_filament_printer_starts_on_walls_and_resin_drains(addon):
+    setup = scenes.cube().vfoam
+    setup.printer = "filament"
+    assert (setup.foam.pattern, setup.material_preset, job_of(addon).foam.min_strut) == ("walls", "PLA", 0.8)
+    setup.pattern, setup.material_preset = "struts", "ASA"
+    assert job_of(addon).foam.min_strut == 2
+    setup.printer = "resin"
+    assert setup.material_preset == "ASA" and job_of(addon).print.drain >= 2.5
+    setup.material.young = 1234
+    assert setup.material_preset == "Custom"
+
+
+def test_cell_size_sets_the_number_of_cells(addon):
+    setup = scenes.cube().vfoam
+    setup.cell_size = 5
+    assert job_of(addon).foam.cells == 4**3
+    setup.pattern = "walls"
+    setup.cell_size = 5
+    assert job_of(addon).foam.cells == 4**2
+
+
+def test_the_guessed_fill_leaves_room_beyond_a_skin(addon):
+    setup = scenes.cube().vfoam
+    setup.auto_fill = setup.auto_cells = True
+    setup.foam.skin = 2
+    assert 1 - (16 / 20) ** 3 + 0.05 < job_of(addon).foam.fill < 0.8
+    setup.auto_fill = False
+    chosen, setup.foam.skin = setup.fill, 1
+    assert setup.fill == chosen
+
+
+def test_the_set_up_is_saved_in_the_blend(addon, tmp_path):
+    obj = scenes.cube()
+    obj.vfoam.stiffest, obj.vfoam.solver.model = 0.25, "solid"
+    before = job_of(addon)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "saved.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "saved.blend"))
+    after = job_of(addon)
+    assert (after.foam, after.solver, after.loads) == (before.foam, before.solver, before.loads)
+    assert (after.foam.regularity, after.solver.model) == (0.75, "solid")
+
+
+def test_a_saved_preset_sets_another_shape(addon):
+    first = scenes.cube()
+    first.vfoam.printer, first.vfoam.fill = "filament", 42
+    bpy.ops.vfoam.add_preset(name="Mine")
+    second = scenes.cube()
+    path = bpy.utils.preset_find("Mine", "vfoam")
+    bpy.ops.script.execute_preset(filepath=path, menu_idname="VFOAM_PT_presets")
+    assert (job_of(addon, second).foam.fill, second.vfoam.pattern) == (0.42, "walls")
+
+
+def test_a_removed_set_up_is_gone(addon):
+    scenes.cube()
+    bpy.ops.vfoam.remove_setup()
+    assert scenes.panel(addon).can_press("Set Up Foam")
+
+
+@pytest.mark.parametrize(
+    ("spoil", "said"),
+    [
+        (lambda obj: obj.vfoam.regions.remove(0), "Nothing holds the part"),
+        (lambda obj: obj.vfoam.regions.remove(1), "Nothing pushes"),
+        (lambda obj: obj.vertex_groups.remove(obj.vertex_groups["Load"]), 'no vertex group "Load"'),
+        (lambda obj: obj.vertex_groups["Load"].remove(range(8)), '"Load" is empty'),
+        (lambda obj: setattr(obj.vfoam.regions[1], "amount", 0), "is zero"),
+        (lambda obj: setattr(obj, "scale", (1, 1, 0)), "is flat"),
+        (lambda obj: setattr(obj.vfoam, "size", 1), "too small"),
+        (lambda obj: obj.data.clear_geometry(), "no faces"),
+        (lambda obj: setattr(obj.vfoam, "version", 99), "newer vfoam"),
+    ],
+)
+def test_what_is_missing_is_said_before_the_button_is_pressed(addon, spoil, said):
+    obj = scenes.cube()
+    assert scenes.panel(addon).can_press("Make Foam")
+    spoil(obj)
+    obj.update_tag()
+    bpy.context.view_layer.update()
+    drawn = scenes.panel(addon)
+    assert said in drawn.text and not drawn.can_press("Make Foam")
+    with pytest.raises(RuntimeError, match=said):
+        bpy.ops.vfoam.run()
+
+
+def test_arrows_stand_on_the_loaded_face(addon):
+    points, normals, shares = addon.figures.places(addon.survey.read(scenes.cube()), "Load", 0.6)
+    assert len(points) > 3 and np.abs(points[:, :2]).max() < 1
+    assert points[:, 2] == pytest.approx(1) and normals[:, 2] == pytest.approx(1) and shares == pytest.approx(1)
