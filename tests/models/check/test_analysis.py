@@ -10,6 +10,7 @@ from vfoam.job.job import Box, Load
 from vfoam.job.settings import Material
 from vfoam.models.check import analysis
 from vfoam.models.check.analysis import analyse
+from vfoam.models.model import Behaviour
 from vfoam.problem import prepare
 
 YOUNG = 2000.0
@@ -102,11 +103,22 @@ def test_the_answer_repeats_to_the_bit_and_follows_position_and_size():
     assert 10 * moved.compliance == pytest.approx(first.compliance, rel=1e-4)
 
 
-def test_struts_beyond_the_budget_get_no_answer_and_walls_get_a_warning(monkeypatch):
+def test_slender_struts_beyond_the_budget_get_no_answer_and_other_parts_a_warning(monkeypatch):
     monkeypatch.setattr(analysis, "MOST_PIECES", 40)
     monkeypatch.setattr(analysis, "FEWEST_PIECES", 40)
     wall = Manifold.cube((40, 1, 40))
-    assert analysed(wall, (0, 0, 10)) is None
-    found = analysed(wall, (0, 0, 10), pattern="walls")
+    assert analysed(wall, (0, 0, 10), fill=0.05) is None
+    found = analysed(wall, (0, 0, 10), fill=0.3)
     assert found.warnings
     assert found.compliance[0] == pytest.approx(10**2 * 40 / (2 * YOUNG * 40), rel=0.01)
+
+
+def test_two_grids_give_the_limit_of_an_error_that_goes_with_size_squared():
+    def reading(size):
+        share = np.array([np.exp(-0.1 * size**2), 0])  # the second case has no load
+        return Behaviour(np.zeros((1, 3)), np.ones(1), 7 * share, np.ones((2, 1, 3)) * share[0], share[:, None] ** 0.5)
+
+    found = analysis.extrapolate(reading(1), reading(analysis.WIDER))
+    assert found.compliance == pytest.approx([7, 0])
+    assert found.displacement[0] == pytest.approx(1)
+    assert found.stress[:, 0] == pytest.approx([1, 0])

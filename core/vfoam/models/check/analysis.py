@@ -17,11 +17,18 @@ from vfoam.problem import Problem
 from vfoam.shape.surface import Surface
 
 # Brick sizes, in thicknesses of the part: four times volume over area, which is the diameter of a strut.
-FINE, COARSE, TOO_COARSE = 0.8, 1.5, 2.0
-FEWEST_PIECES, MOST_PIECES = 8_000, 25_000
-MOST_ENTRIES = 2e7  # of the factor, at 72 bytes each
-LEAF = 8  # pieces in the smallest front
+FINE = 0.8  # one grid is enough up to here, on the jobs of benchmarks/accuracy.py
+COARSE = 1.5  # and two grids up to here
+CURVED = 0.2  # the share of curved strain at which FINE bricks neither lock nor sag; finer ones need less easing
+WIDER = 1.6  # the second grid against the first: it adds a third to the time
+
+SLENDER = 0.15  # the fill below which beams stand in for a grid that is too coarse
+FEWEST_PIECES, MOST_PIECES = 6_000, 13_000  # about 3 and 8 seconds on one core
+MOST_ENTRIES = 1.5e7  # of the factor, at 72 bytes each; the whole process then stays under 2 GB
 RUNS = 1e6  # about half a second's work; sparser rays sample struts unevenly, which reads soft
+LEAF = 8  # pieces in the smallest front
+
+ROUGH = "The foam is very fine for its size, so the part may be less stiff and less strong than reported."
 
 
 def analyse(problem: Problem, part: Part) -> Behaviour | None:
@@ -30,21 +37,26 @@ def analyse(problem: Problem, part: Part) -> Behaviour | None:
     thickness = 4 * part.volume / area
     least, most = (_size_for(count, part.volume, area) for count in (MOST_PIECES, FEWEST_PIECES))
     size = min(max(FINE * thickness, least), most)
-    slender = problem.job.foam.pattern == "struts"
+    foam = problem.job.foam
+    slender = foam.pattern == "struts" and not foam.skin and foam.fill < SLENDER
     with threadpool_limits(1):
-        while not slender or size <= TOO_COARSE * thickness:
+        while size <= COARSE * thickness or not slender:
             pieces, tree = _divide(problem, part, area, size)
             if tree.entries <= MOST_ENTRIES:
-                found = behaviour(problem, pieces, tree)
-                warning = "The part is very fine for its size, so it may be less stiff and strong than reported."
-                return replace(found, warnings=(warning,)) if size > COARSE * thickness else found
-            size *= 1.05 * (tree.entries / MOST_ENTRIES) ** 0.4
-    return None
+                break
+            size *= 1.03 * (tree.entries / MOST_ENTRIES) ** 0.35
+        else:
+            return None
+        found = behaviour(problem, pieces, tree, np.clip(CURVED * (FINE * thickness / size) ** 2, CURVED, 1))
+        if size > FINE * thickness:
+            found = extrapolate(found, behaviour(problem, *_divide(problem, part, area, WIDER * size), CURVED))
+    return replace(found, warnings=(ROUGH,)) if size > COARSE * thickness else found
 
 
 def _size_for(count: int, volume: float, area: float) -> float:
     """The size of brick that gives about `count` pieces: those that the volume fills, and more along the surface."""
-    return 1 / brentq(lambda per: volume * per**3 + 0.65 * area * per**2 - count, 0, (count / volume) ** (1 / 3))
+    full = (volume / count) ** (1 / 3)
+    return full / brentq(lambda share: share**3 + 0.65 * area / (count * full**2) * share**2 - 1, 0, 1)
 
 
 def _divide(problem: Problem, part: Part, area: float, size: float) -> tuple[Pieces, Front]:
@@ -52,3 +64,20 @@ def _divide(problem: Problem, part: Part, area: float, size: float) -> tuple[Pie
     grid = grid_around(part.vertices, size, np.sqrt((part.volume / size + area / 4) / RUNS))
     pieces = split(scan(part.vertices, part.faces, grid), problem.fixture.triangles.mean(axis=1))
     return pieces, plan(pieces.nodes, dissect(pieces.bricks, pieces.links, LEAF, tries=3))
+
+
+def extrapolate(fine: Behaviour, wide: Behaviour) -> Behaviour:
+    """To bricks of no size. Wide ones read too stiff, by a factor whose logarithm goes with their size squared."""
+
+    def factor(on_fine: np.ndarray, on_wide: np.ndarray) -> np.ndarray:
+        ratio = np.divide(on_fine, on_wide, out=np.ones_like(on_fine), where=on_wide > 0)
+        return np.maximum(ratio, 1) ** (1 / (WIDER**2 - 1))
+
+    softer = factor(fine.compliance, wide.compliance)
+    higher = factor(*(np.quantile(each.stress, 0.99, axis=1) for each in (fine, wide)))
+    return replace(
+        fine,
+        compliance=softer * fine.compliance,
+        displacement=softer[:, None, None] * fine.displacement,
+        stress=higher[:, None] * fine.stress,
+    )

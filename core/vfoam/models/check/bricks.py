@@ -10,7 +10,6 @@ POWERS = np.array(sorted((power for power in product(range(3), repeat=3) if powe
 LINEAR = 4  # the first powers are 1, z, y and x
 CUBIC = 17  # and this many make up the derivatives
 DEVIATOR = np.eye(6) - np.outer([1, 1, 1, 0, 0, 0], [1, 1, 1, 0, 0, 0]) / 3
-CURVED_SHARE = 0.2  # makes the compliance of test foams least dependent on the size of the bricks
 FILLER = 1e-8  # the stiffness of the empty part of a brick: keeps slivers definite, far below a thin strut's bending
 
 
@@ -47,15 +46,15 @@ def strains(size: np.ndarray) -> np.ndarray:
     return np.einsum("sij,mnj->msni", pick, SLOPES * 2 / size).reshape(CUBIC, 6, 60)
 
 
-def stiffness(size: np.ndarray, poisson: float) -> Callable[[np.ndarray], np.ndarray]:
+def stiffness(size: np.ndarray, poisson: float, curved: float) -> Callable[[np.ndarray], np.ndarray]:
     """The map from roots (n, 17, 17) to stiffness matrices (n, 60, 60) at a Young's modulus of 1.
 
-    Strain beyond its linear fit counts only by CURVED_SHARE. In a brick that is wider than its strut, that strain
-    is mostly shear which the true strut does not have, and which would lock it against bending.
+    Strain beyond its linear fit counts only by the share `curved`. In a brick that is wider than its strut, that
+    strain is mostly shear which the true strut does not have, and which would lock it against bending.
     """
     hooke_root = DEVIATOR / np.sqrt(1 + poisson) + (np.eye(6) - DEVIATOR) / np.sqrt(1 - 2 * poisson)
     weighted = (hooke_root @ strains(size)).reshape(CUBIC, -1)
-    ease = np.where(np.arange(CUBIC) < LINEAR, 1, np.sqrt(CURVED_SHARE))[:, None]
+    ease = np.where(np.arange(CUBIC) < LINEAR, 1, np.sqrt(curved))[:, None]
 
     def matrices(root: np.ndarray) -> np.ndarray:
         half = (ease * root @ weighted).reshape(len(root), -1, 60)

@@ -16,12 +16,12 @@ SAMPLES = 150_000
 GOLDEN = (np.sqrt(5) - 1) / 2
 
 
-def behaviour(problem: Problem, pieces: Pieces, tree: fronts.Front) -> Behaviour:
-    """How the pieces bear the problem's loads."""
+def behaviour(problem: Problem, pieces: Pieces, tree: fronts.Front, curved: float) -> Behaviour:
+    """How the pieces bear the problem's loads; `curved` is that of `bricks.stiffness`."""
     assert problem.fixture is not None
     size, material = pieces.runs.grid.size, problem.job.material
     roots = bricks.roots(moments(pieces), size)
-    stiffness, springs = bricks.stiffness(size, material.poisson), _springs(problem.fixture, pieces)
+    stiffness, springs = bricks.stiffness(size, material.poisson, curved), _springs(problem.fixture, pieces)
 
     def matrices(members: np.ndarray) -> np.ndarray:
         found = stiffness(roots[members])
