@@ -120,7 +120,7 @@ def optimize(study: Study, design: Design, watch: Watcher) -> tuple[Design, list
         design, gain = iterate.best, study.even_compliance / iterate.compliance
         history.append({"iteration": count, "compliance_Nmm": iterate.compliance, "fill": iterate.fill, "gain": gain})
         if watch(
-            Progress("Optimizing", 0.05 + 0.55 * count / job.solver.iterations, count, gain, iterate.foam, design)
+            Progress("Optimizing", 0.05 + 0.54 * count / job.solver.iterations, count, gain, iterate.foam, design)
         ):
             break
     return design, history

@@ -36,10 +36,17 @@ def sink(shape: Shape, points: np.ndarray, depths: np.ndarray) -> Sunk:
         inward = np.divide(offset, depth[:, None], out=-normal, where=np.abs(depth[:, None]) > hair)
         room = _room(shape, nearest, inward, face[moved], depths[shallow])
         points[shallow] = nearest + inward * np.minimum(depths[shallow], room)[:, None]
-        flatten = np.eye(3) - inward[:, :, None] * inward[:, None]
+        around = np.cross(inward, np.cross(inward, normal)) * by_edge[moved, None]  # round a hollow edge, a fan opens
+        around /= np.linalg.norm(around, axis=1, keepdims=True) + 1e-300
+        fan = np.minimum(depths[shallow], room) / np.where(by_edge[moved], depth, np.inf) - 1
+        flatten = np.eye(3) - _outer(inward) + fan[:, None, None] * _outer(around)
         by_point[shallow] = flatten @ by_point[shallow]
         by_depth[shallow] = (flatten @ by_depth[shallow, :, None])[..., 0] + inward * (depths[shallow] < room)[:, None]
     return Sunk(points, by_point, by_depth)
+
+
+def _outer(vectors: np.ndarray) -> np.ndarray:
+    return vectors[:, :, None] * vectors[:, None]
 
 
 def _room(shape: Shape, starts: np.ndarray, inward: np.ndarray, faces: np.ndarray, depths: np.ndarray) -> np.ndarray:

@@ -1,0 +1,116 @@
+import numpy as np
+import pytest
+
+import shapes
+from vfoam.foam.foam import Design, Foam
+from vfoam.foam.seeds import even_seeds
+from vfoam.foam.struts import Struts
+from vfoam.job.job import Box, Load
+from vfoam.models.beam import solver
+from vfoam.models.beam.buckling import buckling_factors
+from vfoam.models.beam.model import BeamModel
+from vfoam.models.beam.overlap import without_overlap
+from vfoam.optimize.descent import through
+from vfoam.problem import prepare
+
+YOUNG, LENGTH, RADIUS = 2300.0, 100.0, 1.0
+INERTIA = np.pi * RADIUS**4 / 4
+
+
+def column(force, pieces=6):
+    """One strut between two small pads."""
+    job = shapes.job(shapes.box(2.2, 2.2, LENGTH), force=force, pad=0.5, min_strut=0.2, fill=0.5)
+    points = np.column_stack([np.full((pieces + 1, 2), 1.1), np.linspace(0.25, LENGTH - 0.25, pieces + 1)])
+    foam = Foam(points, np.arange(pieces)[:, None] + [0, 1], np.full(pieces, RADIUS))
+    return BeamModel(prepare(job), 3.0), foam
+
+
+@pytest.mark.parametrize(
+    ("force", "expected"),
+    [((0, 0, 1), LENGTH / (2 * YOUNG * np.pi * RADIUS**2)), ((1, 0, 0), LENGTH**3 / (6 * YOUNG * INERTIA))],
+)
+def test_a_single_strut_stretches_and_bends_as_in_beam_theory(force, expected):
+    model, foam = column(force)
+    assert model.respond(foam).compliance == pytest.approx(expected, rel=0.04)  # the pads give a little too
+
+
+def test_a_pulled_strut_has_its_force_over_its_area_as_stress():
+    model, foam = column((0, 0, 10))
+    behaviour = model.behaviour(foam)
+    assert behaviour.stress[0, np.abs(behaviour.points[:, 2] - 50) < 30] == pytest.approx(10 / np.pi, rel=0.02)
+
+
+def test_a_flagpole_buckles_at_eulers_load_and_a_pulled_one_never():
+    model, foam = column((0, 0, -1))
+    euler = np.pi**2 * YOUNG * INERTIA / (2 * LENGTH) ** 2
+    assert buckling_factors(model.frame(foam), model.forces(foam)) == pytest.approx([euler], rel=0.03)
+    assert buckling_factors(model.frame(foam), -model.forces(foam))[0] > 1e3 * euler
+
+
+def test_a_pad_bends_like_a_plate():
+    top = Box((-1, -1, 9.999), (41, 21, 11))
+    held = Box((-1, -1, 9.999), (10, 21, 11))
+    job = shapes.job(shapes.box(40, 20, 10), fixtures=(held,), loads=(Load(top, pressure=1e-3),), fill=0.5)
+    model = BeamModel(prepare(job), 3.0)
+    far_below = Foam(np.array([[5.0, 5, 2], [6, 5, 2]]), np.array([[0, 1]]), np.array([0.4]))
+    as_beam = 1e-3**2 * 20 * 30**5 / (40 * YOUNG / 12)  # a cantilever of 30 mm under an even load
+    assert as_beam * (1 - 0.35**2) < model.respond(far_below).compliance < as_beam
+
+
+def test_a_skin_bends_like_a_hollow_beam():
+    job = shapes.job(shapes.box(10, 10, 80), force=(1, 0, 0), skin=0.5, pad=0.5, min_strut=0.2, fill=0.5)
+    inside = Foam(np.array([[5.0, 5, 40], [5, 5, 41]]), np.array([[0, 1]]), np.array([0.1]))
+    bending, shear = 80**3 / (6 * YOUNG * (10**4 - 9**4) / 12), 80 / (2 * YOUNG / 2.7 * 0.44 * 19)
+    assert BeamModel(prepare(job), 3.0).respond(inside).compliance == pytest.approx(bending + shear, rel=0.1)
+
+
+def uneven(job):
+    problem = prepare(job)
+    pattern, rng = Struts(problem), np.random.default_rng(1)
+    return pattern, BeamModel(problem, pattern.cell), Design(even_seeds(pattern, 20, 0), rng.uniform(0.5, 1.2, 20))
+
+
+def test_load_cases_add_up():
+    region = shapes.job().loads[0].region
+    loads = (Load(region, (5, 0, 0), case="a"), Load(region, (5, 3, -9), case="b"))
+    found = []
+    for chosen in (loads[:1], loads[1:], loads):
+        pattern, model, design = uneven(shapes.job(loads=chosen))
+        found.append(model.respond(pattern.build(design)[0]).compliance)
+    assert found[2] == pytest.approx(found[0] + found[1], rel=1e-3)
+
+
+@pytest.mark.parametrize("polish", [False, True])
+@pytest.mark.parametrize(
+    "job", [shapes.job(), shapes.job(shapes.corner()), shapes.job(shapes.ball()), shapes.job(skin=0.6, fill=0.5)]
+)
+def test_slopes_match_finite_differences_through_clipping_net_and_plates(job, polish):
+    pattern, model, design = uneven(job)
+    respond, points, radii = through(lambda *at: pattern.build(Design(*at)), model), design.seeds, design.radii
+    rng, step = np.random.default_rng(2), 1e-5
+    if polish:
+        foam = pattern.build(design)[0]
+        respond, radii = through(pattern.loosen(foam), model), foam.radii * rng.uniform(1, 1.1, foam.radii.shape)
+        points = foam.points + rng.normal(0, 0.02, foam.points.shape)
+    here = respond(points, radii)[1]
+    for move, grow in ((rng.normal(size=points.shape), 0 * radii), (0 * points, rng.normal(size=radii.shape))):
+        ahead, behind = (respond(points + each * move, radii + each * grow)[1] for each in (step, -step))
+        for name in ("compliance", "volume"):
+            slope = getattr(here, f"d_{name}")
+            terms = np.append(slope.points * move, slope.radii * grow)
+            difference = (getattr(ahead, name) - getattr(behind, name)) / (2 * step)
+            assert terms.sum() == pytest.approx(difference, abs=5e-3 * np.linalg.norm(terms))
+
+
+def test_fronts_agree_with_cholmod(monkeypatch):
+    pattern, model, design = uneven(shapes.job())
+    foam = pattern.build(design)[0]
+    expected = model.respond(foam).compliance
+    monkeypatch.setattr(solver, "LARGE", 0)
+    assert model.respond(foam).compliance == pytest.approx(expected, rel=1e-8)
+
+
+def test_stacked_struts_share_their_area_and_crossing_ones_do_not():
+    points = np.array([[2.0, 10, 10], [18, 10, 10], [10, 2, 10], [10, 18, 10]])
+    foam = Foam(points, np.array([[0, 1], [0, 1], [2, 3]]), np.ones(3))
+    assert without_overlap(foam, prepare(shapes.job()).shape).radii ** 2 == pytest.approx([0.5, 0.5, 1])
