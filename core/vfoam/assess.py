@@ -47,11 +47,11 @@ def assess(study: Study, part: Part) -> Assessment:
     return Assessment(behaviour, handling, float(buckling), "solid check" if found else "beams")
 
 
-def on_vertices(behaviour: Behaviour, vertices: np.ndarray) -> dict[str, np.ndarray]:
+def on_vertices(behaviour: Behaviour, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The worst case's stress and deflection at the part's vertices."""
     near = cKDTree(behaviour.points).query(vertices, 4, workers=-1)[1]
     stress, deflection = behaviour.stress.max(axis=0), np.linalg.norm(behaviour.displacement, axis=2).max(axis=0)
-    return {"stress": stress[near].mean(axis=1), "deflection": deflection[near].mean(axis=1)}
+    return stress[near].mean(axis=1), deflection[near].mean(axis=1)
 
 
 def _pushes(problem: Problem, part: Part) -> tuple[Traction, ...]:
@@ -72,7 +72,7 @@ def _cases(behaviour: Behaviour, cases: slice) -> Behaviour:
 
 
 def _wall_buckling(foam: Foam, behaviour: Behaviour, young: float, cell: float) -> float:
-    """Euler's stress for each wall as a strip, over the mean stress nearest to it, as if all of that were compression."""
+    """Euler's stress for each wall as a strip, over the mean stress nearest to it, taken as all compression."""
     if not len(foam.edges):
         return np.inf
     across = np.arange(3) != foam.axis

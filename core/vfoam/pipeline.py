@@ -1,7 +1,7 @@
 """From a job to a part and its report. The panel, the commands and the Python API all come through here."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -52,9 +52,9 @@ def run(job: Job, progress: Watcher | None = None, start: Design | None = None) 
     watch(Progress("Checking the part", 0.8, len(history[1:])))
     assessment = assess(study, part) if problem.loads else None
     figures = report.figures(study, design, part, print_check, assessment, history, time.perf_counter() - began)
-    result = Result(part, figures, design, print_check)
+    stress, deflection = on_vertices(assessment.behaviour, part.vertices) if assessment else (None, None)
     watch(Progress("Done", 1.0, len(history[1:]), figures["gain"]))
-    return replace(result, **on_vertices(assessment.behaviour, part.vertices)) if assessment else result
+    return Result(part, figures, design, print_check, stress, deflection)
 
 
 def preview(job: Job) -> Foam:

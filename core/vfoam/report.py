@@ -124,12 +124,12 @@ def summary(report: dict) -> list[str]:
     lines = [f"Weighs {report['mass_g']:.1f} g, {100 * report['fill']:.1f}% of the solid shape."]
     if report["compliance_Nmm"] is not None:
         limit = "break" if report["breaking_factor"] <= report["buckling_factor"] else "buckle"
-        handling = report["handling"]
+        push, give = report["handling"]["force_N"], report["handling"]["max_deflection_mm"]
         lines += [f"{report['gain']:.1f} times as stiff as an even foam of the same weight."] * (report["gain"] != 1)
         lines += [
-            f"Bends {report['max_deflection_mm']:.3g} mm under its load (compliance {report['compliance_Nmm']:.3g} N·mm).",
+            f"Bends {report['max_deflection_mm']:.3g} mm under its load.",
             f"Takes {report['safety_factor']:.1f} times its load before it may {limit}.",
-            f"A push of {handling['force_N']:g} N from any side bends it {handling['max_deflection_mm']:.2g} mm at most.",
+            f"A push of {push:g} N on its softest side bends it {give:.2g} mm.",
             report["note"],
         ]
     return (

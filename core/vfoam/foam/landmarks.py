@@ -10,10 +10,11 @@ from vfoam.foam.ground import Ground, pieces
 from vfoam.problem import Problem
 from vfoam.shape.patch import Patch
 
-BARE = 0.8  # cells between the surface and the nearest material; the referee allows 1
-FINEST = 0.25  # the same at the tip of a horn
-BLUNT = 0.3  # a ball on the surface is half inside a flat shape, and less than this share inside a horn or an ear
-DETAIL_SHARE = 0.03  # landmarks for horns and ears, per strut: keeps a thin sheet from getting them all over
+BARE = 0.8  # cells between the surface and the nearest material, at the very most; the referee allows 1
+COARSEST, FINEST = 0.65, 0.25  # the same for the shape to show: where it is flat, and at the tip of a horn
+FLAT = 0.5  # a ball on the surface is this much inside a flat shape, and far less inside a leg or an ear
+SPARE = 1.5  # times the volume of the thinnest such foam
+DETAIL_SHARE = 0.03  # landmarks beyond the needed ones, per strut: keeps a thin sheet from getting them all over
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,18 +61,22 @@ def lookouts_of(problem: Problem, ground: Ground, cell: float) -> Lookouts:
     ball = np.vstack([ball, -ball]) * 0.6 * cell / np.tile(np.linalg.norm(ball, axis=1), 2)[:, None]
     inside = shape.contains((places[:, None] + ball).reshape(-1, 3)).reshape(-1, len(ball)).mean(axis=1)
     finest = max(FINEST * cell, 2 * problem.job.foam.min_strut)
-    allowed = np.minimum(np.maximum(BARE * cell * inside / BLUNT, finest), BARE * cell)
+    allowed = np.minimum(np.maximum(COARSEST * cell * inside / FLAT, finest), COARSEST * cell)
     open_to_view = -problem.plate_field(places) > allowed
     return Lookouts(places[open_to_view], allowed[open_to_view])
 
 
-def bare_places(lookouts: Lookouts, foam: Foam, cell: float) -> np.ndarray:
-    """Points on the surface, the barest first, such that with them no stretch of it is far from material."""
+def bare_places(lookouts: Lookouts, foam: Foam, cell: float, least: float) -> np.ndarray:
+    """Points on the surface, the barest first, such that with them no stretch of it is far from material.
+
+    A foam whose radii are all near the `least` has no material to spare, and gets only the needed ones.
+    """
+    spare = foam.lengths @ foam.radii**2 > SPARE * foam.lengths.sum() * least**2
     gap = _gap_to_struts(foam, lookouts.places, cell / 8)
     places, allowed, gap = (each[gap > lookouts.allowed] for each in (lookouts.places, lookouts.allowed, gap))
     chosen: list[int] = []
     while len(places):
-        if len(chosen) > DETAIL_SHARE * len(foam.edges):
+        if len(chosen) >= spare * DETAIL_SHARE * len(foam.edges):
             allowed[:] = BARE * cell
         barest = int((gap / allowed).argmax())
         if gap[barest] <= allowed[barest]:

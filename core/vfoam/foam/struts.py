@@ -81,7 +81,7 @@ class Struts:
     def complete(self, foam: Foam) -> Foam:
         """With struts to the bare places, and bent round the hollows that they would cut through."""
         if self.open:
-            places = self._below_surface(bare_places(self._lookouts, foam, self.cell))
+            places = self._below_surface(bare_places(self._lookouts, foam, self.cell, self.least))
             points = np.vstack([foam.points, places])
             if len(places):
                 ways, edges = links(self.shape, self.ground, points, self._through_pads(foam), self.tolerance)

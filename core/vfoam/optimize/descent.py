@@ -94,7 +94,8 @@ def descend(respond: Respond, points: np.ndarray, radii: np.ndarray, limits: Lim
         )
 
     low, high = packed(limits.low, limits.thinnest), packed(limits.high, limits.thickest)
-    objectives, change = [], 1.0
+    objectives: list[float] = []
+    change = 1.0
     for step in gcmma(evaluate, np.clip(0, low, high), low, high):
         yield step
         if not objectives or step.values[0] != objectives[-1]:  # a refused step is no sign of convergence

@@ -14,11 +14,11 @@ from vfoam.optimize.regularity import Regularity
 from vfoam.optimize.split import split_busy_cells
 from vfoam.problem import Problem
 
-SHAPE_SCALE = 10.0  # makes the shape energy comparable with ln(compliance), so that w = 0.5 is a fair compromise
+SHAPE_SCALE = 40.0  # against ln(compliance). A quarter of this is 4% stiffer at w = 0.1, but shows the shape less
 WIDTH_WEIGHT = 100.0  # keeps cells within a few percent of their widest
 SEED_STRIDE = 0.1  # in cells; longer steps flip too many edges at once
 JOINT_STRIDE = 0.03
-JOINT_REACH = 0.3  # in cells, per round of the polish: straightens rows of struts, and the cells still show
+JOINT_REACH = 0.2  # in cells, per round of the polish: straightens rows of struts, and the cells still show
 THICKEST = 0.3  # radius, in cells; thicker struts were no stiffer, and hid the cells
 SEED_ROUNDS = (0.2, 0.35)  # shares of the iterations. Each round starts with the volume gauged anew
 POLISH_ROUNDS = (0.2, 0.25)

@@ -11,6 +11,7 @@ from vfoam.job.settings import Material
 from vfoam.models.beam import rods, ties
 from vfoam.models.beam.algebra import stiffness_of
 from vfoam.models.beam.plate_mesh import PlateMesh
+from vfoam.models.beam.rods import Rods, Springs
 from vfoam.models.beam.solver import solver
 from vfoam.models.cholesky import Solve
 
@@ -21,8 +22,8 @@ class Frame:
 
     foam: Foam
     ends: np.ndarray
-    rods: rods.Rods
-    springs: rods.Springs
+    rods: Rods
+    springs: Springs
     tied: np.ndarray
     tied_radii: np.ndarray
     spokes: np.ndarray
@@ -45,7 +46,7 @@ def frame_of(foam: Foam, mesh: PlateMesh, plate_stiffness: sp.bsr_matrix, materi
     buried = np.bincount(tied, ties.contact(feet, feet.over, radii[tied])[1], joints)
     crowd = np.bincount(foam.edges.ravel(), np.repeat(foam.radii**2, 2), joints)
     span = foam.points[foam.edges[:, 1]] - foam.points[foam.edges[:, 0]]
-    struts = rods.Rods(span, foam.radii, crowd[foam.edges], buried[foam.edges], mesh.normals[face][foam.edges])
+    struts = Rods(span, foam.radii, crowd[foam.edges], buried[foam.edges], mesh.normals[face][foam.edges])
     springs = rods.springs_of(struts, material)
 
     count, ends, tie_nodes = first + joints, first + foam.edges, np.column_stack([first + tied, feet.nodes])
