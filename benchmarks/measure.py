@@ -41,6 +41,5 @@ def run(job: Path, name: str, *flags: str, **environment: str) -> Run:
 
 def row(*cells: object) -> None:
     """One line of a Markdown table."""
-    print(
-        "| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True
-    )
+    texts = [f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells]
+    print(f"| {' | '.join(texts)} |", flush=True)
