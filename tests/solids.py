@@ -13,7 +13,7 @@ KINDS = [(dimension, kind) for dimension in (2, 3) for kind in ("simplices", "po
 
 
 def ball_mesh(dimension, kind, divisions=3):
-    """A nested mesh over the unit ball. Irregular cells are those of a shaken Voronoi diagram, with faces of four and six sides."""
+    """A nested mesh over the unit ball. Irregular cells are those of a shaken Voronoi diagram."""
     if kind == "irregular":
         grid = np.indices((6,) * dimension).reshape(dimension, -1).T - 3
         grid = np.vstack([grid, grid + 0.5]) * ([1, 1.7] if dimension == 2 else 1)

@@ -47,7 +47,7 @@ class SolidModel:
         self.domain: Domain = (
             Plane(problem, axis) if axis is not None and is_plane_stress(problem, axis) else Space(problem, axis)
         )
-        self.edge = fine_edge(self.domain, self.radius, job.solver.memory, resolution)
+        self.edge = fine_edge(self.domain, self.radius, job.solver, resolution)
         self.blur, self.least_radius = BLUR * self.edge, EDGES_PER_RADIUS * self.edge
         cells = "tetrahedra" if resolution.averaged else job.solver.coarse_cells
         self.mesh = mesh = background_mesh(self.domain, self.edge, cells == "polyhedra", resolution.coarse)

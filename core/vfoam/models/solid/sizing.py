@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from vfoam.foam.foam import Foam
+from vfoam.job.settings import SolverSettings
 from vfoam.models.solid.density import BLUR
 from vfoam.models.solid.domain import Domain
 from vfoam.models.solid.lattice import simplex_size, tile
@@ -13,6 +14,7 @@ from vfoam.models.solid.mesh import NestedMesh, nest
 
 EDGES_PER_RADIUS = 2.0  # the paper's rule for a mesh that resolves a strut
 ELEMENTS_PER_GB = {2: 60_000, 3: 120_000}  # 3D: the direct solve of a dense foam; 2D: less, to keep a step quick
+AUTO_SHARE = 0.5  # of those in 3D when the model was not asked for by name, so that a default job takes under a minute
 FRINGE = BLUR + 0.45  # how far the kept elements reach past the shape, in edges; counted on boxes and balls
 DIVISIONS = {(2, False): 8, (2, True): 6, (3, False): 6, (3, True): 4}  # by dimension and polyhedra or not
 
@@ -36,12 +38,13 @@ def typical_radius(foam: Foam) -> float:
     return float(np.average(foam.radii**power, weights=foam.lengths) ** (1 / power))
 
 
-def fine_edge(domain: Domain, radius: float, memory: float, resolution: Resolution) -> float:
+def fine_edge(domain: Domain, radius: float, solver: SolverSettings, resolution: Resolution) -> float:
     """The mean edge that resolves `radius`, or else the least that the memory allows."""
     if resolution.edge:
         return resolution.edge
     dimension = domain.bounds.shape[1]
-    count = resolution.fine or memory * ELEMENTS_PER_GB[dimension]
+    share = AUTO_SHARE if dimension == 3 and solver.model == "auto" else 1.0
+    count = resolution.fine or share * solver.memory * ELEMENTS_PER_GB[dimension]
     plain = (domain.size / (count * simplex_size(dimension))) ** (1 / dimension)
     fringe = FRINGE * plain * domain.boundary / domain.size
     least = plain * brentq(lambda ratio: ratio**dimension - 1 - fringe * ratio, 1, 2 + fringe)

@@ -1,0 +1,18 @@
+from dataclasses import replace
+
+import shapes
+from solids import frame
+from vfoam.models.solid.choice import prefers_solid
+from vfoam.problem import prepare
+
+
+def test_thick_struts_get_the_solid_model_and_slender_ones_beams():
+    problem = prepare(shapes.job())
+    assert prefers_solid(problem, frame(radius=2.0))
+    assert not prefers_solid(problem, frame(radius=0.4))
+
+
+def test_little_memory_or_no_strut_means_beams():
+    foam = frame(radius=2.0)
+    assert not prefers_solid(prepare(shapes.job(memory=0.02)), foam)
+    assert not prefers_solid(prepare(shapes.job()), replace(foam, edges=foam.edges[:0], radii=foam.radii[:0]))
