@@ -50,7 +50,7 @@ def main() -> int:
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--workers", type=int, default=1)
-    parser.add_argument("--limit", type=float, default=120, help="seconds for each job")
+    parser.add_argument("--limit", type=float, default=300, help="seconds for each job")
     parser.add_argument("--job", type=int)
     parser.add_argument("--write", type=Path)
     options = parser.parse_args()

@@ -103,6 +103,19 @@ def test_a_wall_too_thin_for_foam_becomes_solid():
     assert "too thin for foam" in problem.warnings[0]
 
 
+def test_a_mesh_is_repaired_again_only_once_it_has_changed():
+    job = shapes.job()
+    first = prepare(job).shape
+    assert prepare(replace(job, foam=replace(job.foam, cells=9))).shape is first
+    job.shape.vertices[:, 0] /= 2
+    assert prepare(job).shape.volume == pytest.approx(4000)
+
+
+def test_cases_that_differ_only_in_spelling_get_a_warning():
+    top = shapes.job().loads[0]
+    assert "look alike" in prepare(shapes.job(loads=(replace(top, case="Up"), replace(top, case="up")))).warnings[0]
+
+
 def two_bodies(lift):
     return damage.together(shapes.box(), damage.moved(shapes.box(10, 10, 10), (30, 0, lift)))
 

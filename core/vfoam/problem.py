@@ -1,7 +1,7 @@
 """From a job to what the later stages work on: a sound shape, and the patches that are held, loaded and solid."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from vfoam.shape.bodies import held_bodies, named
 from vfoam.shape.patch import Patch
 from vfoam.shape.reading import read_mesh
 from vfoam.shape.regions import mark
-from vfoam.shape.repair import repair
+from vfoam.shape.repair import Repaired, repair
 from vfoam.shape.shape import Shape
 from vfoam.shape.thin import thin_walls
 from vfoam.shape.volume import volume_of
@@ -82,10 +82,6 @@ class Problem:
         return field
 
 
-def joined(patches: list[Patch]) -> Patch:
-    return Patch.joined(patches)
-
-
 def prepare(job: Job) -> Problem:
     """Read and repair the shape and mark its regions, or refuse the job with the cause."""
     check_job(job)
@@ -94,7 +90,8 @@ def prepare(job: Job) -> Problem:
         mesh = read_mesh(mesh)
         check_mesh(mesh, job)
     given = Mesh(np.asarray(mesh.vertices, np.float64) * job.scale, np.asarray(mesh.faces, np.int64))
-    repaired = repair(given, min(SIMPLIFY_MM, SIMPLIFY_STRUTS * job.foam.min_strut))
+    tolerance = min(SIMPLIFY_MM, SIMPLIFY_STRUTS * job.foam.min_strut)
+    repaired = _repaired(given.vertices.tobytes(), given.faces.tobytes(), tolerance)
     whole, regions = repaired.shape, dict(named_regions(job))
 
     def patch(name: str, shape: Shape) -> Patch:
@@ -119,6 +116,14 @@ def prepare(job: Job) -> Problem:
     check_loads(problem)
     check_fill(problem, thin.patch)
     return problem
+
+
+@lru_cache(maxsize=1)
+def _repaired(vertices: bytes, faces: bytes, tolerance: float) -> Repaired:
+    """The last one is remembered, because the panel prepares the same mesh again whenever a slider moves."""
+    return repair(
+        Mesh(np.frombuffer(vertices).reshape(-1, 3), np.frombuffer(faces, np.int64).reshape(-1, 3)), tolerance
+    )
 
 
 def _thin_pad(job: Job, shape: Shape) -> Pad:

@@ -12,9 +12,9 @@ MOST_TRIANGLES = 5_000_000
 MOST_MESH_BYTES = 1_500_000_000  # a mesh file, or a 3MF unpacked; ASCII STL takes about 280 bytes a triangle
 MOST_JOB_BYTES = 100_000_000  # painted weights take about 30 bytes a vertex
 
-# Peak memory, fitted to the runs that docs/jobs.md lists and rounded up.
-BASE_BYTES = 400e6
-BYTES_PER_TRIANGLE = 1200
+# Peak memory, from the two runs that docs/jobs.md lists.
+BASE_BYTES = 800e6
+BYTES_PER_TRIANGLE = 800
 BYTES_PER_CELL = 1e6
 
 
