@@ -30,7 +30,7 @@ def shear(iterations: int = 40) -> tuple[Rows, Figure]:
     return rows, figure
 
 
-def dome(iterations: int = 60) -> tuple[Rows, Figure]:
+def dome(iterations: int = 40) -> tuple[Rows, Figure]:
     """The weight w of the shape energy, on a dome of 122 cells."""
     figure, axes = panels(1, 3, 1.9)
     rows: Rows = []
@@ -49,8 +49,8 @@ def dome(iterations: int = 60) -> tuple[Rows, Figure]:
     return rows, figure
 
 
-def insole(iterations: int = 30) -> tuple[Rows, Figure]:
-    """An insole of 500 cells under four pressures; triples are for the heel, the middle and the front third."""
+def insole(iterations: int = 20) -> tuple[Rows, Figure]:
+    """An insole of 200 cells under four pressures; triples are for the heel, the middle and the front third."""
     figure, axes = panels(2, 2, 3.8)
     rows: Rows = []
     for panel, (name, job) in zip(axes, jobs.insoles().items(), strict=True):
@@ -75,13 +75,13 @@ def _thirds(points: np.ndarray) -> np.ndarray:
     return np.digitize(points[:, 0] / jobs.INSOLE_LENGTH, [1 / 3, 2 / 3])
 
 
-def starts(iterations: int = 40) -> tuple[Rows, Figure]:
+def starts(iterations: int = 25) -> tuple[Rows, Figure]:
     """Other starting seeds in a skinned bone, and how many leave it."""
     runs = {
         f"{cells}-{variation}": run(
             bone(), cells=cells, variation=variation, fill=0.25, min_strut=0.4, iterations=iterations
         )
-        for cells in (500, 1000)
+        for cells in (100, 200)
         for variation in (1, 2)
     }
     rows: Rows = [
@@ -96,9 +96,9 @@ def starts(iterations: int = 40) -> tuple[Rows, Figure]:
     ]
     figure, axes = panels(1, 3, 3.0)
     draw_curves(axes[0], runs)
-    done = runs["1000-1"]
+    done = runs["200-1"]
     shape = done.study.problem.shape
-    draw_foam(axes[1], done.foam, shape, "1000-1", view=1)
+    draw_foam(axes[1], done.foam, shape, "200-1", view=1)
     seeds = done.design.seeds
     axes[2].scatter(seeds[:, 0], seeds[:, 2], 4, np.where(shape.contains(seeds), "0.6", "red"))
     axes[2].set_axis_off()

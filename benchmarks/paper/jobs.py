@@ -76,7 +76,7 @@ def insoles() -> dict[str, Job]:
         "heel 3x": np.where(x < INSOLE_LENGTH / 3, 1, 1 / 3),
         "front 3x": np.where(x > 2 * INSOLE_LENGTH / 3, 1, 1 / 3),
     }
-    foam = FoamSettings(fill=0.2, cells=500, min_strut=0.6, pad=0.8)
+    foam = FoamSettings(fill=0.2, cells=200, min_strut=0.6, pad=0.8)
     regions = {name: Painted(tuple(top.tolist()), tuple(each.tolist())) for name, each in weights.items()}
     return {
         name: Job(shape=mesh, fixtures=(_level(0),), loads=(Load(region, force=(0, 0, -700)),), foam=foam)

@@ -9,11 +9,11 @@ from benchmarks.paper.pictures import draw_curves, draw_foam, panels
 from benchmarks.paper.runs import Rows, Run, changed, checked, run
 from vfoam.models.solid.sizing import Resolution
 
-JOB = changed(bone(), cells=40, fill=0.35)
-MESH = Resolution(fine=60_000, coarse=200)
+JOB = changed(bone(), cells=30, fill=0.35)
+MESH = Resolution(fine=30_000, coarse=120)
 
 
-def steps(iterations: int = 20) -> tuple[Rows, Figure]:
+def steps(iterations: int = 15) -> tuple[Rows, Figure]:
     """The paper's local differences, with steps of 0.5 to 4 fine edges, against the analytic gradient."""
     runs = {
         f"step {step:g}": run(JOB, MESH, gradient="difference", difference_step=step, iterations=iterations)
@@ -33,7 +33,7 @@ def steps(iterations: int = 20) -> tuple[Rows, Figure]:
     return rows, _picture(runs, "step 1", "analytic")
 
 
-def coarsening(iterations: int = 20) -> tuple[Rows, Figure]:
+def coarsening(iterations: int = 15) -> tuple[Rows, Figure]:
     """Optimizing on the coarsened mesh, on the fine one, and on plainly averaged coarse elements."""
     runs = {
         "fine": run(JOB, MESH, coarse_cells="none", iterations=iterations),
