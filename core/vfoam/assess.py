@@ -5,16 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from vfoam.foam.foam import Foam
+from vfoam.foam.foam import Design, Foam
+from vfoam.foam.seeds import even_seeds
 from vfoam.models.beam.buckling import HELD_ENDS, buckling_factors
 from vfoam.models.check.analysis import analyse
 from vfoam.models.model import Behaviour
-from vfoam.part.build import Part
+from vfoam.part.build import Part, build_part
 from vfoam.problem import Problem, Traction
 from vfoam.shape.patch import Patch
 from vfoam.study import Study
 
 PUSH = 5.0  # N: a firm touch
+EVEN_FOAMS, EVEN_CELLS = 3, 600  # the most foams, and cells in all, to compare with; many cells even out their luck
 FINGER = 7.0  # mm: the radius of a fingertip
 
 
@@ -28,11 +30,12 @@ class Assessment:
     behaviour: Behaviour
     handling: Behaviour
     buckling: float
+    even_compliance: float
     method: str
     push: float = PUSH
 
 
-def assess(study: Study, part: Part) -> Assessment:
+def assess(study: Study, design: Design, part: Part) -> Assessment:
     """By a solid analysis of the part itself or, where its struts are too many and too slender for that, by beams."""
     problem, count = study.problem, len(study.problem.cases)
     pushes = _pushes(problem, part)
@@ -44,7 +47,21 @@ def assess(study: Study, part: Part) -> Assessment:
         buckling = buckling_factors(study.beams.frame(part.foam), study.beams.forces(part.foam)).min()
     else:
         buckling = _wall_buckling(part.foam, behaviour, problem.job.material.young, study.pattern.cell)
-    return Assessment(behaviour, handling, float(buckling), "solid check" if found else "beams")
+    even = float(behaviour.compliance.sum()) if design is study.even else _even_compliance(study)
+    return Assessment(behaviour, handling, float(buckling), even, "solid check" if found else "beams")
+
+
+def _even_compliance(study: Study) -> float:
+    """What the gain is measured against. The solid model reads an even foam too stiff, so it is not asked.
+
+    With few cells, unlucky struts would flatter the gain, so the stiffest of several foams counts.
+    """
+    problem, settings = study.problem, study.problem.job.foam
+    if study.pattern.axis is not None and (found := analyse(problem, build_part(problem, study.even_foam))):
+        return float(found.compliance.sum())
+    others = range(settings.variation + 1, settings.variation + min(EVEN_FOAMS, EVEN_CELLS // settings.cells))
+    designs = [Design(even_seeds(study.pattern, settings.cells, each), study.even.radii) for each in others]
+    return min(study.beams.respond(foam).compliance for foam in [study.even_foam, *map(study.finished, designs)])
 
 
 def on_vertices(behaviour: Behaviour, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -50,7 +50,7 @@ def run(job: Job, progress: Watcher | None = None, start: Design | None = None) 
     print_check = check_print(problem, part)
 
     watch(Progress("Checking the part", 0.8, len(history[1:])))
-    assessment = assess(study, part) if problem.loads else None
+    assessment = assess(study, design, part) if problem.loads else None
     figures = report.figures(study, design, part, print_check, assessment, history, time.perf_counter() - began)
     stress, deflection = on_vertices(assessment.behaviour, part.vertices) if assessment else (None, None)
     watch(Progress("Done", 1.0, len(history[1:]), figures["gain"]))

@@ -46,7 +46,7 @@ def figures(
         "iterations": len(history[1:]),
         "seconds": seconds,
     }
-    found |= _under_load(study, design, assessment) if assessment else dict.fromkeys(NEEDS_LOADS)
+    found |= _under_load(study, assessment) if assessment else dict.fromkeys(NEEDS_LOADS)
     warnings = [*problem.warnings, *part.warnings, *print_check.warnings]
     if assessment:
         warnings += [*assessment.behaviour.warnings, *study.model_warnings(part.foam), *_cautions(found, shape.size)]
@@ -59,10 +59,9 @@ def figures(
     }
 
 
-def _under_load(study: "Study", design: "Design", assessment: "Assessment") -> dict:
+def _under_load(study: "Study", assessment: "Assessment") -> dict:
     problem, behaviour, strength = study.problem, assessment.behaviour, study.problem.job.material.strength
     compliance = float(behaviour.compliance.sum())
-    even = compliance if design is study.even else study.even_reference
     stress, deflection = _stress(behaviour, 0.99), _deflection(behaviour)
     breaking, buckling = _breaking(behaviour, strength), min(assessment.buckling, SAFEST)
     forces = np.zeros(len(problem.cases))
@@ -78,8 +77,8 @@ def _under_load(study: "Study", design: "Design", assessment: "Assessment") -> d
         "breaking_factor": breaking,
         "buckling_factor": buckling,
         "safety_factor": min(breaking, buckling),
-        "gain": even / compliance,
-        "even_compliance_Nmm": even,
+        "gain": assessment.even_compliance / compliance,
+        "even_compliance_Nmm": assessment.even_compliance,
         "cases": {name: dict(zip(keys, row, strict=True)) for name, row in zip(problem.cases, rows, strict=True)},
         "handling": {
             "force_N": assessment.push,

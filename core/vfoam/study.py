@@ -19,7 +19,6 @@ from vfoam.part.volume import gauge
 from vfoam.problem import Problem
 from vfoam.progress import Progress, Watcher
 
-EVEN_FOAMS, EVEN_CELLS = 3, 600  # the most foams, and cells in all, to compare with; many cells even out their luck
 COMPLETION = 1.1  # room to leave for what `complete` adds to the thinnest foam: up to a tenth on ears and horns
 
 
@@ -68,17 +67,6 @@ class Study:
     @cached_property
     def even_compliance(self) -> float:
         return self.model.respond(self.even_foam).compliance
-
-    @property
-    def even_reference(self) -> float:
-        """The even foam's compliance for the report. A solid mesh reads thin struts too stiff, so beams are used.
-
-        With few cells, an unlucky even foam would flatter the gain, so the stiffest of several counts.
-        """
-        settings, model = self.problem.job.foam, self.beams if self.pattern.axis is None else self.model
-        others = range(settings.variation + 1, settings.variation + min(EVEN_FOAMS, EVEN_CELLS // settings.cells))
-        designs = [Design(even_seeds(self.pattern, settings.cells, each), self.even.radii) for each in others]
-        return min(model.respond(foam).compliance for foam in [self.even_foam, *map(self.finished, designs)])
 
     def model_warnings(self, foam: Foam) -> tuple[str, ...]:
         """What the solid model has to say about its own mesh, if it guided the run."""
