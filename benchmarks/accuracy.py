@@ -5,6 +5,7 @@ python benchmarks/accuracy.py [NAME ...] [--keep FOLDER]
 
 import argparse
 import json
+import sys
 import tempfile
 from pathlib import Path
 
@@ -111,7 +112,11 @@ def compare(name: str, job: Job, folder: Path) -> str:
     write_job(job, path)
     result = vfoam.run(read_job(path))
     write_part(result.part.vertices, result.part.faces, path.with_suffix(".stl"), name)
-    report, judged = result.report, judge(path, path.with_suffix(".stl"))
+    try:
+        report, judged = result.report, judge(path, path.with_suffix(".stl"))
+    except RuntimeError as error:
+        print(error, file=sys.stderr)
+        return f"| {name} | {job.foam.fill:.0%} | the referee failed |"
     path.with_suffix(".json").write_text(json.dumps({"report": report, "referee": judged}, indent=2))
     deflection, stress = (
         max(case[key] for case in judged["cases"].values()) for key in ("max_deflection_mm", "stress_p99_MPa")

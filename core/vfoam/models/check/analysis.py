@@ -23,8 +23,8 @@ CURVED = 0.2  # the share of curved strain at which FINE bricks neither lock nor
 WIDER = 1.6  # the second grid against the first: it adds a third to the time
 
 SLENDER = 0.15  # the fill below which beams stand in for a grid that is too coarse
-FEWEST_PIECES, MOST_PIECES = 6_000, 13_000  # about 3 and 8 seconds on one core
-MOST_ENTRIES = 1.5e7  # of the factor, at 72 bytes each; the whole process then stays under 2 GB
+FEWEST_PIECES, MOST_PIECES = 6_000, 13_000  # a few seconds, and about ten
+MOST_ENTRIES = 1.5e7  # of the factor, at 72 bytes each; with the fronts that comes to about 2 GB
 RUNS = 1e6  # about half a second's work; sparser rays sample struts unevenly, which reads soft
 LEAF = 8  # pieces in the smallest front
 
