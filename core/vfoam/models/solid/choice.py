@@ -5,7 +5,7 @@ from vfoam.models.solid.domain import Space
 from vfoam.models.solid.sizing import Resolution, fine_edge, typical_radius
 from vfoam.problem import Problem
 
-LEAST_RADIUS = 0.75  # in fine edges; from about here up the solid model's parts were the stiffer (crossover.py)
+LEAST_RADIUS = 1.4  # in fine edges; the solid model won every referee trial from here up, and lost one at 0.8
 
 
 def prefers_solid(problem: Problem, even: Foam) -> bool:

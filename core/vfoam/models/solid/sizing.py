@@ -13,9 +13,10 @@ from vfoam.models.solid.lattice import simplex_size, tile
 from vfoam.models.solid.mesh import NestedMesh, nest
 
 EDGES_PER_RADIUS = 2.0  # the paper's rule for a mesh that resolves a strut
-ELEMENTS_PER_GB = {2: 60_000, 3: 120_000}  # 3D: the direct solve of a dense foam; 2D: less, to keep a step quick
-AUTO_SHARE = 0.5  # of those in 3D when the model was not asked for by name, so that a default job takes under a minute
-FRINGE = BLUR + 0.45  # how far the kept elements reach past the shape, in edges; counted on boxes and balls
+ELEMENTS_PER_GB = {2: 60_000, 3: 120_000}  # 3D: a whole run peaked at 1.6 GB of 2; 2D: less, to keep a step quick
+AUTO_SHARE = 0.5  # of those in 3D when the model was not asked for by name, to keep a default job near a minute
+FRINGE = BLUR + 0.45  # how far the kept elements reach past the shape, in edges: the blur and half an element
+# Fine edges per coarse edge: cells large enough to outweigh Python's overhead, and small enough to stay dense.
 DIVISIONS = {(2, False): 8, (2, True): 6, (3, False): 6, (3, True): 4}  # by dimension and polyhedra or not
 
 
