@@ -86,7 +86,7 @@ def insole():
     obj = solid("Insole", np.stack(rings, axis=-1))
     obj.vfoam.printer = "powder"
     obj.vfoam.material_preset = "TPU"
-    obj.vfoam.foam.pad, obj.vfoam.foam.min_strut, obj.vfoam.foam.cells = 1.0, 1.0, 200
+    obj.vfoam.foam.pad, obj.vfoam.foam.min_strut, obj.vfoam.foam.cells = 1.2, 1.6, 200
 
     def pressure(x, y, z):
         spots = ((-90, 0, 26, 1.0), (55, 20, 22, 0.7), (45, -18, 22, 0.45), (100, 18, 13, 0.4))
@@ -124,7 +124,9 @@ def suzanne():
         return z * np.cos(0.62) - y * np.sin(0.62)
 
     mark(obj, "FIXTURE", "Table", lambda x, y, z: height(y, z) < -0.33)
-    mark(obj, "LOAD", "Brow", lambda x, y, z: height(y, z) > 0.72, amount=10)
+    mark(obj, "SOLID", "Face", lambda x, y, z: y < -0.5, depth=0.8)
+    mark(obj, "LOAD", "Crown", lambda x, y, z: z > 0.7 and y > -0.6, amount=10)
+    obj.vfoam.stiffest = 0.6
 
 
 def frame(obj):

@@ -21,7 +21,6 @@ PINS = (
     "llvmlite==0.50.0",
     "manifold3d==4.0.0",
     "numba==0.68.1",
-    "pyvoro2==0.8.0",
     "scipy==1.15.3",
     "tetgen==0.8.4",
     "threadpoolctl==3.8.0",

@@ -64,7 +64,7 @@ def _run_all(arguments: argparse.Namespace) -> list[batch.Outcome]:
             titles.append(f"{file.stem}-{shape.name}")
             path = arguments.out / f"{batch.safe_names(titles)[-1]}.{arguments.format}"
             print(f"{file.name}: {shape.name} ...", flush=True)
-            outcomes.append(batch.attempt(f"{file.name}: {shape.name}", partial(_make, shape, path, arguments)))
+            outcomes.append(_attempt(f"{file.name}: {shape.name}", shape, path, arguments))
             if outcomes[-1].code == batch.STOPPED:
                 return outcomes
         if not arguments.object and not _shapes([]):
@@ -86,8 +86,30 @@ def _open(file: Path) -> str:
     return ""
 
 
-def _make(shape: Any, path: Path, arguments: argparse.Namespace) -> str:
-    batch.check_output(path, arguments.files)
+def _attempt(name: str, shape: Any, path: Path, arguments: argparse.Namespace) -> batch.Outcome:
+    code = batch.DONE
+
+    def work() -> str:
+        nonlocal code
+        batch.check_output(path, arguments.files)
+        try:
+            with worker.blocking("save", _job(shape, arguments), out=str(path.resolve())) as task:
+                ended = task.wait()
+        except worker.WorkerError as error:
+            code = batch.FAULT
+            return str(error)
+        code = batch.STOPPED if ended["interrupted"] else batch.DONE
+        report = ended["report"]
+        for line in (*report["repairs"], *report["warnings"]):
+            print(f"  {line}", flush=True)
+        gain = f", {report['gain']:.1f} times as stiff as an even foam" if report["iterations"] else ""
+        return f"{path}, {report['mass_g']:.1f} g{gain}"
+
+    outcome = batch.attempt(name, work)
+    return replace(outcome, code=outcome.code or code)
+
+
+def _job(shape: Any, arguments: argparse.Namespace) -> Job:
     # Blender applies modifiers only to what the open scene shows. The file is not saved, so this leaves no trace.
     shape.vfoam.unit = jobs.millimetres(shape)
     shape.hide_viewport = False
@@ -96,16 +118,7 @@ def _make(shape: Any, path: Path, arguments: argparse.Namespace) -> str:
     surveyed = survey.read(shape)
     if arguments.size and surveyed.size.max():
         shape.vfoam.unit = arguments.size / surveyed.size.max()
-    with worker.blocking("save", jobs.job_of(shape, surveyed, arguments.set), out=str(path.resolve())) as task:
-        outcome = task.wait()
-    report = outcome["report"]
-    for line in (*report["repairs"], *report["warnings"]):
-        print(f"  {line}", flush=True)
-    if outcome["interrupted"]:
-        print(f"  Stopped early: {path} is the best design so far.", flush=True)
-        raise KeyboardInterrupt
-    gain = f", {report['gain']:.1f} times as stiff as an even foam" if report["iterations"] else ""
-    return f"{path}, {report['mass_g']:.3g} g{gain}"
+    return jobs.job_of(shape, surveyed, arguments.set)
 
 
 def register() -> None:

@@ -16,8 +16,8 @@ from vfoam.job.errors import JobError
 from . import jobs, parts, survey
 from .worker import Task, Worker
 
-TICK = 0.1  # seconds
-SETTLE = 0.25  # seconds without a change before a set-up is tried
+TICK = 0.05  # seconds
+SETTLE = 0.15  # seconds without a change before a set-up is tried
 PATIENCE = 3.0  # seconds that a newer set-up waits for an older trial; about what a new worker takes to start
 IDLE = 300.0  # seconds until an unused worker gives back its memory
 TRIAL_TRIANGLES = 300_000  # a larger mesh takes too long to send on every change; only Preview tries it

@@ -54,7 +54,11 @@ def group(name: str, **properties: object) -> type:
 Region = group(
     "Region",
     kind=EnumProperty(name="Kind", description="What happens at this surface", items=KINDS, options=set()),
-    group=StringProperty(name="Group", description="The vertex group that marks it. Painted weights shape a load"),
+    group=StringProperty(
+        name="Group", description="The vertex group that marks it. Painted weights shape a load",
+        update=lambda region, context: setattr(region, "skipped", ""),
+    ),
+    skipped=StringProperty(description="A face attribute: the faces between the selected ones"),
     amount=FloatProperty(
         name="Amount", description="How strong the load is", default=5, soft_min=0, step=100, precision=1, options=set()
     ),

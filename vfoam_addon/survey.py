@@ -13,6 +13,8 @@ from mathutils.bvhtree import BVHTree
 PAINTED_LEAST = 0.01  # a brush leaves weights below this around its stroke
 SPREAD_LEAST = 0.9  # subdivision spreads a plain group; weights over this stay on the faces that were selected
 PROBES = 200  # give the share of thin walls to a few percent
+MOST_ASTRAY = 0.1  # if more of the probes leave without meeting a face, faces are flipped or missing
+RAYS = 30  # a side; gives a volume to a few percent
 MOST_PROBED = 100_000  # triangles; the search tree of more makes the panel lag
 QUICK = 0.05  # seconds; a slower survey waits until the user has paused
 PAUSE = 0.5  # seconds
@@ -56,7 +58,21 @@ class Survey:
         if not len(self.faces):
             return 0.0
         arms = self.vertices[self.faces[:, 0]] - self.vertices.mean(axis=0)
-        return max(abs(float(np.vdot(arms, self.area_vectors))) / 3, 1e-3 * float(self.size.prod()))
+        volume = abs(float(np.vdot(arms, self.area_vectors))) / 3
+        if len(self.thicknesses) > 1 and np.isinf(self.thicknesses).mean() > MOST_ASTRAY:
+            volume = self._volume_by_rays()
+        return max(volume, 1e-3 * float(self.size.prod()))
+
+    def _volume_by_rays(self) -> float:
+        """From the stretches between every other crossing of upright rays, whichever way the faces point."""
+        low, step, length = self.vertices.min(axis=0), 1e-4 * self.size.max(), 0.0
+        for place in (np.indices((RAYS, RAYS)).reshape(2, -1).T + (0.41, 0.57)) / RAYS:
+            x, y = low[:2] + place * self.size[:2]
+            heights = [low[2] - 2 * step]
+            while (hit := self.tree.ray_cast((x, y, heights[-1] + step), (0, 0, 1))[0]) and hit.z > heights[-1]:
+                heights.append(hit.z)
+            length += np.diff(heights)[1::2].sum()
+        return float(length * self.size[:2].prod() / RAYS**2)
 
     @cached_property
     def marked(self) -> dict[str, np.ndarray]:
@@ -113,6 +129,11 @@ def read(obj: Any, scale: float = 1.0) -> Survey:
         faces = array(mesh.loop_triangles, "vertices", np.int32, 3).astype(np.int64)
         polygons = array(mesh.loop_triangles, "polygon_index", np.int32)
         groups = _weights(obj, mesh)
+        skipped = {
+            region.group: array(mesh.attributes[region.skipped].data, "value", np.int32)[polygons] > 0
+            for region in obj.vfoam.regions
+            if region.skipped in mesh.attributes
+        }
     finally:
         evaluated.to_mesh_clear()
     if obj.modifiers:
@@ -124,7 +145,7 @@ def read(obj: Any, scale: float = 1.0) -> Survey:
         vertices = vertices @ linear.T
     if np.linalg.det(linear) < 0:
         faces = faces[:, ::-1]
-    return _without_strays(Survey(vertices, faces, groups), polygons)
+    return _without_strays(Survey(vertices, faces, groups), polygons, skipped)
 
 
 def _weights(obj: Any, mesh: Any) -> dict[str, np.ndarray]:
@@ -137,12 +158,14 @@ def _weights(obj: Any, mesh: Any) -> dict[str, np.ndarray]:
     return {obj.vertex_groups[index].name: weights for index, weights in found.items()}
 
 
-def _without_strays(survey: Survey, polygons: np.ndarray) -> Survey:
-    """A polygon that is only partly in a group may have a triangle that is all in it; a middle vertex unmarks that."""
+def _without_strays(survey: Survey, polygons: np.ndarray, skipped: dict[str, np.ndarray]) -> Survey:
+    """A vertex in the middle unmarks a triangle whose corners are in a group, if its polygon is not, or was skipped."""
     vertices, faces = survey.vertices, survey.faces
     strays = {}
     for name, marked in survey.marked.items():
-        strays[name] = marked[np.isin(polygons[marked], np.delete(polygons, marked))]
+        skip = skipped.get(name, np.zeros(len(faces), bool))[marked]
+        strays[name] = marked[skip | np.isin(polygons[marked], np.delete(polygons, marked))]
+        survey.groups[name][np.setdiff1d(faces[marked[skip]], faces[marked[~skip]])] = 0
     split = np.unique(np.concatenate([np.zeros(0, int), *strays.values()]))
     if not len(split):
         return survey

@@ -25,6 +25,10 @@ START = "import sys; sys.path.insert(0, sys.argv[1]); from vfoam.worker import s
 POLL = 0.05  # seconds
 
 
+class WorkerError(OSError):
+    """The worker died or met a fault of its own."""
+
+
 def user_folder(name: str) -> Path:
     return Path(bpy.utils.extension_path_user(__package__, path=name, create=True))
 
@@ -136,13 +140,14 @@ class Task:
         return bool(lines or self.outcome)
 
     def wait(self) -> dict[str, Any]:
-        """Block until the end. Raises JobError if there is no result."""
+        """Block until the end. Raises JobError or WorkerError if there is no result."""
         while not self.outcome:
             time.sleep(POLL)
             self.poll()
-        if self.outcome["status"] != "done":
-            log = f" Its log is {self.outcome['log']}" if "log" in self.outcome else ""
-            raise JobError(self.outcome["message"] + log)
+        if self.outcome["status"] == "failed":
+            raise WorkerError(f"{self.outcome['message']} Its log is {self.outcome['log']}")
+        if self.outcome["status"] == "refused":
+            raise JobError(self.outcome["message"])
         return self.outcome
 
     def stop(self) -> None:

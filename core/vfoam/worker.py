@@ -34,7 +34,7 @@ from vfoam.progress import Progress
 if TYPE_CHECKING:
     from vfoam.pipeline import Result
 
-FRAME_SECONDS = 0.15  # Blender looks ten times a second; more frames would only queue
+FRAME_SECONDS = 0.15  # smooth enough to follow, and leaves Blender time to draw each frame
 SAVE_SECONDS = 2.0  # the most work that a killed run loses
 
 

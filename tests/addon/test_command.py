@@ -67,3 +67,11 @@ def test_a_mistake_in_the_flags_is_named(addon, tmp_path, capfd, flags, said):
     scenes.cube()
     assert addon.command.main([save(tmp_path / "a.blend"), "--out", str(tmp_path), *flags]) == 2
     assert said in "".join(capfd.readouterr())
+
+
+def test_a_worker_that_cannot_start_is_a_fault_with_its_cause(addon, tmp_path, capfd, monkeypatch):
+    monkeypatch.setattr(addon.worker, "START", "import a_missing_library")
+    scenes.cube()
+    assert addon.command.main([save(tmp_path / "a.blend"), "--out", str(tmp_path)]) == 1
+    said = capfd.readouterr().out
+    assert "No module named 'a_missing_library'" in said and ".log" in said

@@ -103,3 +103,10 @@ def test_a_part_of_a_shape_that_has_changed_is_not_optimized_further(part):
     bpy.data.objects["Cube"].vfoam.size = 30
     with pytest.raises(RuntimeError, match="has changed"):
         bpy.ops.vfoam.run()
+
+
+def test_the_script_in_the_manual_writes_a_part(tmp_path, monkeypatch):
+    manual = (Path(__file__).resolve().parents[2] / "docs" / "panel.md").read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec(manual.split("```python")[1].split("```")[0], {})
+    assert np.ptp(scenes.stl_triangles(tmp_path / "cube.stl")) == pytest.approx(30, abs=1e-3)

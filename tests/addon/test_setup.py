@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 bpy = pytest.importorskip("bpy")
+bmesh = pytest.importorskip("bmesh")
 scenes = pytest.importorskip("scenes")
 
 
@@ -42,8 +43,6 @@ def test_scale_rotation_mirroring_and_modifiers_reach_the_job(addon):
 
 
 def test_one_click_marks_the_edit_mode_selection(addon):
-    import bmesh
-
     obj = scenes.cube(loaded=False)
     bpy.ops.vfoam.select_faces()
     with pytest.raises(RuntimeError, match="Nothing is selected"):
@@ -55,6 +54,20 @@ def test_one_click_marks_the_edit_mode_selection(addon):
     assert job.shape.vertices[list(job.fixtures[0].vertices), 2] == pytest.approx([-10] * 4)
     assert job.shape.vertices[list(job.loads[0].region.vertices), 2] == pytest.approx([10] * 4)
     assert job.loads[0].force == pytest.approx((0, 0, -5 * 9.80665))
+
+
+@pytest.mark.parametrize("levels", [0, 2])
+def test_faces_between_selected_faces_are_not_marked(addon, levels):
+    modifier = scenes.cube(loaded=False).modifiers.new("Subdivision", "SUBSURF")
+    modifier.subdivision_type, modifier.levels = "SIMPLE", levels
+    bpy.ops.vfoam.select_faces()
+    for face in bmesh.from_edit_mesh(bpy.context.object.data).faces:
+        if abs(face.normal.x) > 0.9:
+            face.select_set(True)
+    bpy.ops.vfoam.add_region(kind="SOLID")
+    job = job_of(addon)
+    assert marked_area(job, job.solids[0].region) == pytest.approx(800)
+    assert np.abs(job.shape.vertices[list(job.solids[0].region.vertices), 0]) == pytest.approx(10)
 
 
 def test_a_face_with_only_three_corners_in_a_group_is_not_marked(addon):
@@ -119,6 +132,15 @@ def test_the_guessed_fill_leaves_room_beyond_a_skin(addon):
     setup.auto_fill = False
     chosen, setup.foam.skin = setup.fill, 1
     assert setup.fill == chosen
+
+
+def test_a_body_that_is_inside_out_does_not_spoil_the_grams(addon):
+    scenes.cube(loaded=False)
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.duplicate_move(TRANSFORM_OT_translate={"value": (0, 0, 3)})
+    bpy.ops.mesh.flip_normals()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert "Fill (5.5 g)" in scenes.panel(addon).text  # 30% of two 20 mm cubes at 1.15 g/cm³
 
 
 def test_the_set_up_is_saved_in_the_blend(addon, tmp_path):

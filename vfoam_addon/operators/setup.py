@@ -82,17 +82,17 @@ class VFOAM_OT_add_region(Action):
 
     def act(self, context: Any) -> None:
         obj = context.object
-        if self.group:
-            group = obj.vertex_groups.get(self.group)
-        else:
-            group = self.from_selection(obj) if obj.mode == "EDIT" else obj.vertex_groups.active
+        group, skipped = obj.vertex_groups.get(self.group) if self.group else obj.vertex_groups.active, ""
+        if obj.mode == "EDIT" and not self.group:
+            group, skipped = self.from_selection(obj)
         if group is None:
             raise JobError("There is no such vertex group. Select faces in Edit Mode, and mark those.")
         region = obj.vfoam.regions.add()
-        region.kind, region.group = self.kind, group.name
+        region.kind, region.group, region.skipped = self.kind, group.name, skipped
         obj.vfoam.active = len(obj.vfoam.regions) - 1
 
-    def from_selection(self, obj: Any) -> Any:
+    def from_selection(self, obj: Any) -> tuple[Any, str]:
+        """A new vertex group; and, if its vertices span faces that are not selected, an attribute that says which."""
         mesh = bmesh.from_edit_mesh(obj.data)
         if not obj.data.total_vert_sel:
             raise JobError("Nothing is selected. Select faces, edges or vertices first.")
@@ -101,10 +101,17 @@ class VFOAM_OT_add_region(Action):
         for vertex in mesh.verts:
             if vertex.select:
                 vertex[weights][group.index] = 1.0
+        spanned = [not face.select and all(vertex.select for vertex in face.verts) for face in mesh.faces]
+        skipped = ""
+        if any(spanned):
+            layer = mesh.faces.layers.int.new(f"vfoam skipped {group.name}")
+            for face, flag in zip(mesh.faces, spanned, strict=True):
+                face[layer] = flag
+            skipped = layer.name
         bmesh.update_edit_mesh(obj.data)
         bpy.ops.mesh.select_all(action="DESELECT")
         obj.update_from_editmode()
-        return group
+        return group, skipped
 
 
 class VFOAM_OT_remove_region(Action):
