@@ -13,6 +13,9 @@ from vfoam.foam.struts import Struts
 from vfoam.foam.walls import Walls
 from vfoam.models.beam.model import BeamModel
 from vfoam.models.model import Model
+from vfoam.models.solid.choice import prefers_solid
+from vfoam.models.solid.difference import by_difference
+from vfoam.models.solid.model import SolidModel
 from vfoam.optimize.search import Search
 from vfoam.part.fill import fit, refusal
 from vfoam.part.volume import gauge
@@ -50,6 +53,7 @@ class Study:
         """Walls have no beams."""
         asked = self.problem.job.solver.model
         solid = self.pattern.axis is not None or asked == "solid"
+        solid = solid or (asked == "auto" and prefers_solid(self.problem, self.even_foam))
         return "solid" if solid else "beam"
 
     @cached_property
@@ -58,20 +62,12 @@ class Study:
 
     @cached_property
     def model(self) -> Model:
-        if self.model_name == "beam":
-            return self.beams
-        from vfoam.models.solid.model import SolidModel  # TetGen is slow to import
-
-        return SolidModel(self.problem, self.even_foam)
-
-    @cached_property
-    def even_compliance(self) -> float:
-        return self.model.respond(self.even_foam).compliance
+        return self.beams if self.model_name == "beam" else SolidModel(self.problem, self.even_foam)
 
     def model_warnings(self, foam: Foam) -> tuple[str, ...]:
         """What the solid model has to say about its own mesh, if it guided the run."""
-        guided = self.model_name == "solid" and self.problem.job.solver.iterations
-        return self.model.behaviour(foam).warnings if guided else ()
+        guided = self.problem.job.solver.iterations and self.model_name == "solid"
+        return self.model.warnings(foam) if guided and isinstance(self.model, SolidModel) else ()
 
     def cells_in_use(self, design: Design) -> int:
         """How many seeds have a cell inside the shape."""
@@ -81,11 +77,9 @@ class Study:
     @cached_property
     def search(self) -> Search:
         search = Search(self.problem, self.pattern, self.model, self.gauge, self.even_foam)
-        if self.model_name == "beam" or self.problem.job.solver.gradient == "analytic":
-            return search
-        from vfoam.models.solid.difference import by_difference
-
-        return replace(search, by_seeds=by_difference(self.model, self.pattern))  # type: ignore[arg-type]
+        if isinstance(self.model, SolidModel) and self.problem.job.solver.gradient == "difference":
+            return replace(search, by_seeds=by_difference(self.model, self.pattern))
+        return search
 
 
 def study_of(problem: Problem) -> Study:
@@ -109,9 +103,10 @@ def optimize(study: Study, design: Design, watch: Watcher) -> tuple[Design, list
         return design, []
     if watch(Progress("Setting up the analysis", 0.02, foam=study.even_foam)):
         return design, []
-    history = [{"iteration": 0, "compliance_Nmm": study.even_compliance, "fill": job.foam.fill, "gain": 1.0}]
+    even = study.model.respond(study.even_foam).compliance
+    history = [{"iteration": 0, "compliance_Nmm": even, "fill": job.foam.fill, "gain": 1.0}]
     for count, iterate in enumerate(study.search(design), start=1):
-        design, gain = iterate.best, study.even_compliance / iterate.compliance
+        design, gain = iterate.best, even / iterate.compliance
         history.append({"iteration": count, "compliance_Nmm": iterate.compliance, "fill": iterate.fill, "gain": gain})
         if watch(
             Progress("Optimizing", 0.05 + 0.54 * count / job.solver.iterations, count, gain, iterate.foam, design)
