@@ -22,6 +22,7 @@ from vfoam.shape.patch import Patch
 
 PAD_MARGIN = 0.1  # of a pad's depth: the net ends this near its patch, well inside its rounded rim
 PROBES = 7  # along a strut, to find its shallowest point
+SLIDES = 0.82  # a joint may slide over an edge of the mesh whose turn has a greater cosine than this
 SHALLOW = 0.5  # of the depth that it wants: a strut nearer the surface than this gets a joint in its middle
 
 
@@ -62,9 +63,10 @@ class Struts:
     def loosen(self, foam: Foam) -> Callable[[np.ndarray, np.ndarray], tuple[Foam, Pullback]]:
         """Joints on a face slide over it, and those on the outline along it."""
         depths = wanted_depth(joint_radii(foam.edges, foam.radii, len(foam.points))[0], self.least)
-        deeper = sink(self.shape, foam.points, 1.1 * depths)
+        deeper = sink(self.shape, foam.points, 1.35 * depths)  # deep enough to meet both faces of a blunt ridge
         lift = 0.9 * (depths * (self.shape.depth(foam.points) < 1.01 * depths))[:, None] * deeper.by_depth
-        free = np.where(lift.any(axis=1)[:, None, None], deeper.by_point, np.eye(3))
+        _, kept, ways = np.linalg.svd(np.where(lift.any(axis=1)[:, None, None], deeper.by_point, np.eye(3)))
+        free = (ways.swapaxes(1, 2) * (kept > SLIDES)[:, None]) @ ways
 
         def build(points: np.ndarray, radii: np.ndarray) -> tuple[Foam, Pullback]:
             moved = foam.points - lift + (free @ (points - foam.points)[..., None])[..., 0]

@@ -84,7 +84,7 @@ class SolverSettings:
     difference_step: float = setting(
         1.0, "Difference Step", "How far a local difference moves a seed", "fine edges", 0.001, 10.0
     )
-    patch_degree: int = setting(2, "Patch Degree", "Higher makes coarse cells truer and slower", "", 1, 5)
+    patch_degree: int = setting(0, "Patch Degree", "Higher makes coarse cells truer and slower; 0 picks one", "", 0, 5)
     memory: float = setting(2.0, "Memory", "What the solid model's fine mesh may take", "GB", 0.01, 1000.0)
 
 

@@ -128,9 +128,12 @@ def _advice(problem: Problem, part: Part, check: PrintCheck) -> list[str]:
         advice.append(f"The holes may be too small to let {process} out. Set drain to {limits.drain:g} mm.")
     if process == "resin" and len(check.low_points):
         places = "1 place starts" if len(check.low_points) == 1 else f"{len(check.low_points)} places start"
+        axis, turn = problem.job.foam.axis, "Another up direction may have fewer."
+        if walls and axis not in check.up:
+            turn = f"Walls print best with {axis} up."
         advice.append(
             f"{places} in mid-air. On a resin printer each needs a support, and those deep in the foam are hard to "
-            "remove. Another up direction may have fewer."
+            f"remove. {turn}"
         )
     if process == "filament":
         advice += _filament_advice(part, check)

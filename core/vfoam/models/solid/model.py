@@ -17,6 +17,7 @@ from vfoam.models.solid.sizing import EDGES_PER_RADIUS, Resolution, background_m
 from vfoam.models.solid.supports import held_nodes, nodal_forces
 from vfoam.problem import Problem
 
+DEGREES = {"auto": 2, "tetrahedra": 4, "polyhedra": 1}  # quick; else the least with the paper's accuracy
 FAINT = 0.05  # an element with less of the shape's density than this is no sample of the material
 
 
@@ -63,8 +64,9 @@ class SolidModel:
         self._node_sizes = mesh.spread(mesh.sizes)
 
         direct = cells == "none" or (cells == "auto" and mesh.dimension == 2)
+        degree = job.solver.patch_degree or DEGREES.get(cells, 0)
         self.solver: Solver = (
-            DirectSolver(self.body) if direct else CoarseSolver(self.body, job.solver.patch_degree, resolution.averaged)
+            DirectSolver(self.body) if direct else CoarseSolver(self.body, degree, resolution.averaged)
         )
 
     def respond(self, foam: Foam) -> Response:

@@ -14,7 +14,6 @@ from vfoam.models.solid.mesh import NestedMesh, nest
 
 EDGES_PER_RADIUS = 2.0  # the paper's rule for a mesh that resolves a strut
 ELEMENTS_PER_GB = {2: 60_000, 3: 120_000}  # 3D: a whole run peaked at 1.6 GB of 2; 2D: less, to keep a step quick
-AUTO_SHARE = 0.5  # of those in 3D when the model was not asked for by name, to keep a default job near a minute
 FRINGE = BLUR + 0.45  # how far the kept elements reach past the shape, in edges: the blur and half an element
 # Fine edges per coarse edge: cells large enough to outweigh Python's overhead, and small enough to stay dense.
 DIVISIONS = {(2, False): 8, (2, True): 6, (3, False): 6, (3, True): 4}  # by dimension and polyhedra or not
@@ -44,8 +43,7 @@ def fine_edge(domain: Domain, radius: float, solver: SolverSettings, resolution:
     if resolution.edge:
         return resolution.edge
     dimension = domain.bounds.shape[1]
-    share = AUTO_SHARE if dimension == 3 and solver.model == "auto" else 1.0
-    count = resolution.fine or share * solver.memory * ELEMENTS_PER_GB[dimension]
+    count = resolution.fine or solver.memory * ELEMENTS_PER_GB[dimension]
     plain = (domain.size / (count * simplex_size(dimension))) ** (1 / dimension)
     fringe = FRINGE * plain * domain.boundary / domain.size
     least = plain * brentq(lambda ratio: ratio**dimension - 1 - fringe * ratio, 1, 2 + fringe)
