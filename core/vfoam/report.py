@@ -62,8 +62,8 @@ def figures(
 def _under_load(study: "Study", assessment: "Assessment") -> dict:
     problem, behaviour, strength = study.problem, assessment.behaviour, study.problem.job.material.strength
     compliance = float(behaviour.compliance.sum())
-    stress, deflection = _stress(behaviour, 0.99), _deflection(behaviour)
-    breaking, buckling = _breaking(behaviour, strength), min(assessment.buckling, SAFEST)
+    (stress, peak), deflection = _stresses(behaviour), _deflection(behaviour)
+    breaking, buckling = strength / max(peak, strength / SAFEST), min(assessment.buckling, SAFEST)
     forces = np.zeros(len(problem.cases))
     for load in problem.loads:
         forces[load.case] += np.linalg.norm(load.traction, axis=1) @ load.patch.areas
@@ -83,27 +83,23 @@ def _under_load(study: "Study", assessment: "Assessment") -> dict:
         "handling": {
             "force_N": assessment.push,
             "max_deflection_mm": float(_deflection(assessment.handling).max()),
-            "safety_factor": _breaking(assessment.handling, strength),
+            "safety_factor": strength / max(_stresses(assessment.handling)[1], strength / SAFEST),
         },
     }
 
 
-def _stress(behaviour: "Behaviour", share: float) -> np.ndarray:
-    """Per case, the stress that this share of the material stays below."""
-    found = []
+def _stresses(behaviour: "Behaviour") -> tuple[np.ndarray, float]:
+    """Per case, the stress that 99% of the material stays below; and the peak stress of all cases."""
+    found, shares = [], np.array([0.99, 0.9995]) * behaviour.volumes.sum()
     for stress in behaviour.stress:
         order = np.argsort(stress)
-        found.append(stress[order[np.searchsorted(behaviour.volumes[order].cumsum(), share * behaviour.volumes.sum())]])
-    return np.array(found)
+        found.append(stress[order[np.searchsorted(behaviour.volumes[order].cumsum(), shares)]])
+    usual, rare = np.transpose(found)
+    return usual, float(max(HOT_SPOT * usual.max(), rare.max()))
 
 
 def _deflection(behaviour: "Behaviour") -> np.ndarray:
     return np.linalg.norm(behaviour.displacement, axis=2).max(axis=1)
-
-
-def _breaking(behaviour: "Behaviour", strength: float) -> float:
-    peak = max(HOT_SPOT * _stress(behaviour, 0.99).max(), _stress(behaviour, 0.9995).max())
-    return float(strength / max(peak, strength / SAFEST))
 
 
 def _cautions(found: dict, size: float) -> list[str]:

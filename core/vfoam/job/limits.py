@@ -12,10 +12,10 @@ MOST_TRIANGLES = 5_000_000
 MOST_MESH_BYTES = 1_500_000_000  # a mesh file, or a 3MF unpacked; ASCII STL takes about 280 bytes a triangle
 MOST_JOB_BYTES = 100_000_000  # painted weights take about 30 bytes a vertex
 
-# Peak memory, from the two runs that docs/jobs.md lists.
+# Peak memory, from the runs that docs/jobs.md lists.
 BASE_BYTES = 800e6
 BYTES_PER_TRIANGLE = 800
-BYTES_PER_CELL = 1e6
+BYTES_PER_CELL = 1.1e6
 
 
 def check_triangles(count: int) -> None:

@@ -65,7 +65,7 @@ class FoamSettings:
 class SolverSettings:
     """The job file's `[solver]`."""
 
-    iterations: int = setting(70, "Iterations", "The most optimization steps; 0 builds the even foam", "", 0, 10_000)
+    iterations: int = setting(55, "Iterations", "The most optimization steps; 0 builds the even foam", "", 0, 10_000)
     move_seeds: bool = setting(True, "Move Cells", "Move the cells as well as sizing their struts")
     polish: bool = setting(True, "Polish", "End with a pass that tunes every strut on its own")
     model: str = setting(

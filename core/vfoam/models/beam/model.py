@@ -61,11 +61,13 @@ class BeamModel:
         """Of compliance and of volume. Compliance falls by as much as the energy rises at fixed displacements."""
         foam, struts, feet = frame.foam, frame.rods, frame.feet
         at_ends, at_ties, count = moved[:, frame.ends], moved[:, frame.tie_nodes], len(foam.points)
+        as_solved = rods.modes(struts, at_ends)
 
         def of_rods(span: np.ndarray, radius: np.ndarray, crowd: np.ndarray, buried: np.ndarray) -> np.ndarray:
             varied = replace(struts, span=span, radius=radius, crowd=crowd, buried=buried)
             springs = rods.springs_of(varied, self.material)
-            return np.stack([-rods.energy(springs, *rods.modes(varied, at_ends)), springs.volume])
+            modes = rods.modes(varied, at_ends) if np.iscomplexobj(span) else as_solved
+            return np.stack([-rods.energy(springs, *modes), springs.volume])
 
         by_span, by_radius, by_crowd, by_buried = partials(
             of_rods, struts.span, foam.radii, struts.crowd, struts.buried
