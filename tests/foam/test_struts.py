@@ -10,16 +10,12 @@ from vfoam.foam.foam import Design, Slope
 from vfoam.foam.ground import pieces
 from vfoam.foam.seeds import even_seeds
 from vfoam.foam.struts import Struts
-from vfoam.job.job import Ball, Job, Load
-from vfoam.job.settings import FoamSettings
+from vfoam.job.job import Ball, Load
 from vfoam.problem import prepare
 
 
 def bare_pattern(mesh, cells=20, **settings):
-    return Struts(prepare(Job(shape=mesh, foam=FoamSettings(cells=cells, fill=0.4, **settings), solver=NO_RUN)))
-
-
-NO_RUN = shapes.job(iterations=0).solver
+    return Struts(prepare(shapes.job(mesh, cells=cells, fill=0.4, iterations=0, fixtures=(), loads=(), **settings)))
 
 
 def even(pattern, radius=0.4):

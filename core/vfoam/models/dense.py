@@ -8,7 +8,7 @@ from numba.extending import get_cython_function_address
 
 def _call(library: str, name: str, *arguments: bytes | int | float | np.ndarray) -> None:
     """Fortran takes every argument by address."""
-    kinds = {bytes: "S1", int: np.intc, float: float}
+    kinds: dict[type, type | str] = {bytes: "S1", int: np.intc, float: float}
     arrays = [each if isinstance(each, np.ndarray) else np.array(each, kinds[type(each)]) for each in arguments]
     address = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
     ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * len(arrays))(address)(*(each.ctypes.data for each in arrays))

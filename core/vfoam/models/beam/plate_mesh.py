@@ -76,7 +76,8 @@ def _candidates(patch: Patch, spacing: float) -> tuple[np.ndarray, np.ndarray]:
     share = (np.arange(len(side)) - (np.cumsum(counts) - counts)[side]) / counts[side]
     on_rim = (starts[side] + share[:, None] * steps[side])[np.lexsort((-lengths[side], share > 0))]
     inside = thinned(patch.sample(spacing / 3)[0], spacing / 6)
-    return tuple(np.column_stack([each, np.full(len(each), 0.851 * spacing)]) for each in (on_rim, inside))  # type: ignore[return-value]
+    on_rim, inside = (np.insert(each, 3, 0.851 * spacing, axis=1) for each in (on_rim, inside))
+    return on_rim, inside
 
 
 def _spread(candidates: np.ndarray) -> np.ndarray:

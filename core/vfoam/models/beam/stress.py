@@ -16,9 +16,9 @@ LAYERS = np.array([-0.375, -0.125, 0.125, 0.375])  # through a plate, in thickne
 
 def behaviour_of(frame: Frame, mesh: PlateMesh, material: Material, forces: np.ndarray) -> Behaviour:
     moved = frame.moved(forces)
-    samples = zip(_in_rods(frame, moved), _in_plates(mesh, material, moved), strict=True)
-    points, volumes, displacement, stress = (np.concatenate(both, axis) for both, axis in zip(samples, (0, 0, 1, 1)))  # noqa: B905
-    return Behaviour(points, volumes, (forces * moved).sum(axis=(1, 2)) / 2, displacement, stress)
+    points, volumes, displacement, stress = zip(_in_rods(frame, moved), _in_plates(mesh, material, moved), strict=True)
+    compliance = (forces * moved).sum(axis=(1, 2)) / 2
+    return Behaviour(np.vstack(points), np.hstack(volumes), compliance, np.hstack(displacement), np.hstack(stress))
 
 
 def axial_forces(frame: Frame, moved: np.ndarray) -> np.ndarray:
