@@ -2,24 +2,23 @@ import os
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_flow
 
-from vfoam.models.dissection import dissect
+from vfoam.models.dissection import LEAST_HALF, dissect
 from vfoam.models.fronts import factorize, plan, unknowns
 
 
 def lattice(counts):
-    """The points of a grid, and the links (2, m) between neighbours."""
-    points = np.indices(counts).reshape(3, -1).T
-    return points, np.array(np.nonzero(np.triu(np.abs(points[:, None] - points).sum(axis=2) == 1)))
+    return np.indices(counts).reshape(3, -1).T
 
 
 def system(width):
     """Random elements on the eight corners of each cube of a grid: their tree, nodes and matrices."""
-    cubes, links = lattice((5, 4, 3))
-    corners = cubes[:, None] + lattice((2, 2, 2))[0]
-    nodes = np.ravel_multi_index(tuple(corners.T), (6, 5, 4)).T
+    cubes = lattice((5, 4, 3))
+    nodes = np.ravel_multi_index(tuple((cubes[:, None] + lattice((2, 2, 2))).T), (6, 5, 4)).T
     halves = np.random.default_rng(0).normal(size=(len(nodes), 8 * width, 10 * width))
-    return plan(nodes, dissect(cubes, links, leaf=4, tries=3)), nodes, halves @ halves.swapaxes(1, 2)
+    return plan(nodes, dissect(cubes, nodes, leaf=4, tries=3)), nodes, halves @ halves.swapaxes(1, 2)
 
 
 @pytest.mark.parametrize("width", [1, 3, 6])
@@ -28,25 +27,45 @@ def test_fronts_solve_as_a_dense_matrix_does(width):
     dense, where = np.zeros((120 * width,) * 2), unknowns(nodes, width)
     np.add.at(dense, (where[:, :, None], where[:, None]), matrices)
     forces = np.random.default_rng(1).normal(size=(len(dense), 2))
-    assert factorize(tree, nodes, matrices.__getitem__, width)(forces) == pytest.approx(np.linalg.solve(dense, forces))
+    assert factorize(tree, matrices.__getitem__, width)(forces) == pytest.approx(np.linalg.solve(dense, forces))
 
 
 def test_the_number_of_cores_changes_no_bit(monkeypatch):
-    (tree, nodes, matrices), answers = system(3), set()
+    (tree, _, matrices), answers = system(3), set()
     for cores in (1, 2, 8):
         monkeypatch.setattr(os, "cpu_count", lambda cores=cores: cores)
-        answers.add(factorize(tree, nodes, matrices.__getitem__, 3)(np.ones(360)).tobytes())
+        answers.add(factorize(tree, matrices.__getitem__, 3)(np.ones(360)).tobytes())
     assert len(answers) == 1
 
 
 def test_a_stiffness_that_is_not_definite_is_refused():
-    tree, nodes, matrices = system(3)
+    tree, _, matrices = system(3)
     with pytest.raises(ArithmeticError):
-        factorize(tree, nodes, (-matrices).__getitem__, 3)
+        factorize(tree, (-matrices).__getitem__, 3)
+
+
+def shared_by_halves(nodes, paths):
+    return np.intersect1d(nodes[paths == 2], nodes[paths == 3])
 
 
 def test_a_dumbbell_is_halved_at_its_neck():
-    points, links = lattice((9, 4, 4))
-    across = (points[links[0], 0] == 3) & (points[links[1], 0] == 4)
-    paths = dissect(points, links[:, ~across | (links[0] == links[0, across][0])], leaf=100, tries=3)
-    assert (paths == np.where(points[:, 0] <= 3, paths[0], 5 - paths[0])).all()
+    points = lattice((21, 4, 4))
+    neck = np.flatnonzero(points[:, 0] == 9)
+    rods = np.argwhere(np.triu(np.abs(points[:, None] - points).sum(axis=2) == 1))
+    rods = rods[~np.isin(rods, neck[1:]).any(axis=1)]
+    paths = dissect(points[rods].mean(axis=1), rods, leaf=len(rods) - 1, tries=3)
+    assert len(shared_by_halves(rods, paths)) == 1
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_halves_share_as_few_nodes_as_the_greatest_flow_allows(seed):
+    rng, count, size = np.random.default_rng(seed), 400, 250
+    nodes = np.clip(np.linspace(0, size, count)[:, None] + rng.normal(0, 15, (count, 2)), 0, size).astype(int)
+    nodes = np.unique(nodes.ravel(), return_inverse=True)[1].reshape(count, 2)
+    ranks = (np.arange(count) + 0.5) / count
+    element = 2 + np.select([ranks < LEAST_HALF, ranks > 1 - LEAST_HALF], [-2, -1], np.arange(count))[:, None]
+    way_in, way_out = 2 + count + nodes, 3 + count + size + nodes
+    room = np.zeros((way_out.max() + 1,) * 2, np.int32)
+    room[element, way_in], room[way_out, element], room[way_in, way_out] = count, count, 1
+    paths = dissect(np.outer(ranks, [1, 0, 0]), nodes, leaf=count - 1, tries=1)
+    assert len(shared_by_halves(nodes, paths)) == maximum_flow(csr_array(room), 0, 1).flow_value

@@ -10,66 +10,78 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
-import numba
 import numpy as np
-from scipy.linalg import blas
 from threadpoolctl import ThreadpoolController
 
 from vfoam.models.cholesky import Solve
-from vfoam.models.dense import condense
+from vfoam.models.dense import add, condense
 
 MOST_THREADS = 4  # each holds fronts of its own in memory
 BLAS = ThreadpoolController()  # its own threads spin, and slow a busy machine tenfold
 
-Factor = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # inner and outer unknowns, pivot and side
+Factor = tuple[slice, np.ndarray, np.ndarray, np.ndarray]  # inner and outer unknowns, pivot and side
 
 
 @dataclass(frozen=True, eq=False)
 class Front:
-    """A group of elements, as its two halves or, in a leaf, as `members`. No other element has its `inner` nodes."""
+    """A group of elements, as its two halves or, in a leaf, as `members`.
+
+    No other element has the first `inner` of its rising `nodes`.
+    """
 
     halves: tuple["Front", ...]
     members: np.ndarray
-    inner: np.ndarray
-    outer: np.ndarray
-
-    @property
-    def order(self) -> np.ndarray:
-        """The inner nodes of this front and those below it, as they are eliminated."""
-        return np.concatenate([*(half.order for half in self.halves), self.inner])
+    nodes: np.ndarray
+    inner: int
 
     @property
     def entries(self) -> float:
         """How many numbers the factor holds for this front and those below it, at one unknown a node."""
-        return 1.0 * len(self.inner) * (len(self.inner) + len(self.outer)) + sum(half.entries for half in self.halves)
+        return 1.0 * self.inner * len(self.nodes) + sum(half.entries for half in self.halves)
 
 
-def plan(nodes: np.ndarray, paths: np.ndarray) -> Front:
-    """The root front for elements with `nodes` (n, k) in the groups `paths` (n,) of `dissect`."""
-    uses, depths = np.bincount(nodes.ravel()), np.frexp(paths)[1]
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Nodes are eliminated in this `order`. The fronts and the elements' `nodes` (n, k) name them by their turn."""
 
-    def front(members: np.ndarray, depth: int) -> tuple[Front, np.ndarray]:
+    order: np.ndarray
+    nodes: np.ndarray
+    root: Front
+
+
+def plan(nodes: np.ndarray, paths: np.ndarray) -> Plan:
+    """For elements with `nodes` (n, k) in the groups `paths` (n,) of `dissect`."""
+    depths = np.frexp(paths)[1]
+    lifts = depths.max() - depths
+    places = paths << lifts  # from left to right along the foot of the tree
+    left, right = np.full(nodes.max() + 1, places.max()), np.zeros(nodes.max() + 1, np.int64)
+    np.minimum.at(left, nodes.ravel(), np.repeat(places, nodes.shape[1]))
+    np.maximum.at(right, nodes.ravel(), np.repeat(places, nodes.shape[1]))
+    heights = np.frexp(left ^ right)[1]  # of the lowest group that has all of a node's elements
+    order = np.lexsort((heights, right | (1 << heights) - 1))
+    nodes, heights = np.argsort(order)[nodes], heights[order]
+
+    def front(members: np.ndarray, height: int) -> Front:
         halves: tuple[Front, ...] = ()
-        if depths[members[0]] == depth:
-            seen, counts = np.unique(nodes[members], return_counts=True)
+        if lifts[members[0]] == height:
+            seen = nodes[members].flatten()
         else:
-            side = paths[members] >> (depths[members] - depth - 1) & 1
-            halves, shared = zip(*(front(members[side == each], depth + 1) for each in (0, 1)), strict=True)
-            seen, index = np.unique(np.concatenate([half.outer for half in halves]), return_inverse=True)
-            members, counts = members[:0], np.bincount(index, np.concatenate(shared))
-        inner = counts == uses[seen]
-        return Front(halves, members, seen[inner], seen[~inner]), counts[~inner]
+            upper = (places[members] & 1 << height - 1) > 0
+            halves = front(members[~upper], height - 1), front(members[upper], height - 1)
+            members, seen = members[:0], np.concatenate([half.nodes[half.inner :] for half in halves])
+        seen.sort()
+        seen = np.concatenate([seen[:1], seen[1:][seen[1:] > seen[:-1]]])  # five times as fast as np.unique
+        return Front(halves, members, seen, int(np.count_nonzero(heights[seen] <= height)))
 
-    return front(np.arange(len(nodes)), 1)[0]
+    return Plan(order, nodes, front(np.arange(len(nodes)), int(depths.max()) - 1))
 
 
-def factorize(root: Front, nodes: np.ndarray, matrices: Callable[[np.ndarray], np.ndarray], width: int) -> Solve:
+def factorize(tree: Plan, matrices: Callable[[np.ndarray], np.ndarray], width: int) -> Solve:
     """A solver for `width` unknowns a node. `matrices` gives the stiffness of chosen elements, (n, k·width, k·width).
 
     The top branches of the tree get a thread each, which changes no bit of the result. Raises ArithmeticError if the
     stiffness is not positive definite.
     """
-    turn = np.argsort(root.order)  # outer nodes go by their turn, so that adding a block runs along memory
 
     def eliminate(front: Front, threads: int) -> tuple[list[Factor], tuple[np.ndarray, np.ndarray]]:
         """The factors so far; the front's outer nodes (1, n) and the stiffness that they are left with."""
@@ -79,50 +91,35 @@ def factorize(root: Front, nodes: np.ndarray, matrices: Callable[[np.ndarray], n
         else:
             halves = [eliminate(half, 1) for half in front.halves]
         factors = [factor for found, _ in halves for factor in found]
-        blocks = [block for _, block in halves] or [(nodes[front.members], matrices(front.members))]
-        order = np.concatenate([front.inner, front.outer[np.argsort(turn[front.outer])]])
-        inner, outer = np.split(unknowns(order, width), [width * len(front.inner)])
-        pivot, side, rest = (np.zeros((len(a), len(b))) for a, b in ((inner, inner), (inner, outer), (outer, outer)))
+        blocks = [block for _, block in halves] or [(tree.nodes[front.members], matrices(front.members))]
+        outer = front.nodes[front.inner :]
+        count, others = width * front.inner, width * len(outer)
+        pivot, side, rest = np.zeros((count, count)), np.zeros((count, others)), np.zeros((others, others))
         for where, block in blocks:
-            _add(np.ascontiguousarray(block), np.searchsorted(turn[order], turn[where]), pivot, side, rest)
-        if len(inner):
+            add(np.ascontiguousarray(block), front.nodes.searchsorted(where), pivot, side, rest)
+        if count:
             condense(pivot, side, rest)
-            factors.append((inner, outer, pivot.T, side))
-        return factors, (order[None, len(front.inner) :], rest[None])
+            first = width * int(front.nodes[0])
+            factors.append((slice(first, first + count), unknowns(outer, width), pivot, side))
+        return factors, (outer[None], rest[None])
 
     with BLAS.limit(limits=1):
-        return partial(_solve, eliminate(root, min(os.cpu_count() or 1, MOST_THREADS))[0])
+        factors = eliminate(tree.root, min(os.cpu_count() or 1, MOST_THREADS))[0]
+    return partial(_solve, factors, unknowns(tree.order, width))
 
 
-def _solve(factors: list[Factor], forces: np.ndarray) -> np.ndarray:
-    answer = forces.reshape(len(forces), -1).copy()
+def _solve(factors: list[Factor], order: np.ndarray, forces: np.ndarray) -> np.ndarray:
+    moved = forces.reshape(len(forces), -1)[order]
     for inner, outer, pivot, side in factors:
-        answer[inner] = forward = blas.dtrsm(1.0, pivot, answer[inner], lower=True)
-        answer[outer] -= side.T @ forward
+        moved[inner] = pivot.T @ moved[inner]
+        moved[outer] -= side.T @ moved[inner]
     for inner, outer, pivot, side in reversed(factors):
-        answer[inner] = blas.dtrsm(1.0, pivot, answer[inner] - side @ answer[outer], lower=True, trans_a=True)
+        moved[inner] = pivot @ (moved[inner] - side @ moved[outer])
+    answer = np.empty_like(moved)
+    answer[order] = moved
     return answer.reshape(forces.shape)
 
 
 def unknowns(nodes: np.ndarray, width: int = 3) -> np.ndarray:
     """The unknowns of each node, along the last axis."""
     return (width * nodes[..., None] + np.arange(width)).reshape(*nodes.shape[:-1], -1)
-
-
-@numba.njit(cache=True, nogil=True)
-def _add(blocks: np.ndarray, slots: np.ndarray, pivot: np.ndarray, side: np.ndarray, rest: np.ndarray) -> None:
-    """Add the blocks' upper triangles, at the nodes `slots`, to that of the front [[pivot, side], [., rest]]."""
-    count, width = len(pivot), blocks.shape[1] // max(slots.shape[1], 1)
-    for each in range(len(blocks)):
-        for i in range(blocks.shape[1]):
-            here = slots[each, i // width] * width + i % width
-            for node in range(i // width, slots.shape[1]):
-                for k in range(max(i - node * width, 0), width):
-                    there, value = slots[each, node] * width + k, blocks[each, i, node * width + k]
-                    row, column = min(here, there), max(here, there)
-                    if row >= count:
-                        rest[row - count, column - count] += value
-                    elif column >= count:
-                        side[row, column - count] += value
-                    else:
-                        pivot[row, column] += value

@@ -9,7 +9,7 @@ from vfoam.models.dissection import dissect
 
 TETHER = 1e-12  # of an unknown's own stiffness: holds a piece that touches nothing
 LARGE = 2500  # joints; below this, finding a dissection takes longer than it saves
-LEAF = 48  # nodes in the smallest front; fewer cost more in calls than they save in arithmetic
+LEAF = 64  # blocks in the smallest front; fewer cost more in calls than they save in arithmetic
 
 
 def solver(stiffness: sp.bsr_matrix, points: np.ndarray, free: np.ndarray, joints: int) -> Solve:
@@ -35,15 +35,15 @@ def _by_cholmod(pairs: np.ndarray, blocks: np.ndarray) -> Solve:
 
 
 def _by_fronts(pairs: np.ndarray, blocks: np.ndarray, points: np.ndarray) -> Solve:
-    """Each block is an element between two nodes. It goes with the one that lies further left in the tree."""
+    """Each block is an element between two nodes."""
     own = pairs[:, 0] == pairs[:, 1]
 
     def matrices(members: np.ndarray) -> np.ndarray:
         found = np.zeros((len(members), 12, 12))
         found[:, :6, :6] = blocks[members] * own[members, None, None]
         found[:, :6, 6:] = blocks[members] - found[:, :6, :6]
+        found[:, 6:, :6] = found[:, :6, 6:].swapaxes(1, 2)
         return found
 
-    paths = dissect(points, pairs[~own].T, LEAF, tries=1)[pairs]
-    paths = paths[np.arange(len(pairs)), np.frexp(paths)[0].argmin(axis=1)]
-    return fronts.factorize(fronts.plan(pairs, paths), pairs, matrices, width=6)
+    paths = dissect(points[pairs].mean(axis=1), pairs, LEAF, tries=1)
+    return fronts.factorize(fronts.plan(pairs, paths), matrices, width=6)

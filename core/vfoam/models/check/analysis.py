@@ -10,7 +10,7 @@ from vfoam.models.check.elasticity import behaviour
 from vfoam.models.check.pieces import Pieces, split
 from vfoam.models.check.scan import grid_around, scan
 from vfoam.models.dissection import dissect
-from vfoam.models.fronts import Front, plan
+from vfoam.models.fronts import Plan, plan
 from vfoam.models.model import Behaviour
 from vfoam.part.build import Part
 from vfoam.problem import Problem
@@ -42,9 +42,9 @@ def analyse(problem: Problem, part: Part) -> Behaviour | None:
     with threadpool_limits(1):
         while size <= COARSE * thickness or not slender:
             pieces, tree = _divide(problem, part, area, size)
-            if tree.entries <= MOST_ENTRIES:
+            if tree.root.entries <= MOST_ENTRIES:
                 break
-            size *= 1.03 * (tree.entries / MOST_ENTRIES) ** 0.35
+            size *= 1.03 * (tree.root.entries / MOST_ENTRIES) ** 0.35
         else:
             return None
         found = behaviour(problem, pieces, tree, np.clip(CURVED * (FINE * thickness / size) ** 2, CURVED, 1))
@@ -59,11 +59,11 @@ def _size_for(count: int, volume: float, area: float) -> float:
     return full / brentq(lambda share: share**3 + 0.65 * area / (count * full**2) * share**2 - 1, 0, 1)
 
 
-def _divide(problem: Problem, part: Part, area: float, size: float) -> tuple[Pieces, Front]:
+def _divide(problem: Problem, part: Part, area: float, size: float) -> tuple[Pieces, Plan]:
     assert problem.fixture is not None
     grid = grid_around(part.vertices, size, np.sqrt((part.volume / size + area / 4) / RUNS))
     pieces = split(scan(part.vertices, part.faces, grid), problem.fixture.triangles.mean(axis=1))
-    return pieces, plan(pieces.nodes, dissect(pieces.bricks, pieces.links, LEAF, tries=3))
+    return pieces, plan(pieces.nodes, dissect(pieces.bricks, pieces.nodes, LEAF, tries=3))
 
 
 def extrapolate(fine: Behaviour, wide: Behaviour) -> Behaviour:

@@ -16,7 +16,7 @@ SAMPLES = 150_000
 GOLDEN = (np.sqrt(5) - 1) / 2
 
 
-def behaviour(problem: Problem, pieces: Pieces, tree: fronts.Front, curved: float) -> Behaviour:
+def behaviour(problem: Problem, pieces: Pieces, tree: fronts.Plan, curved: float) -> Behaviour:
     """How the pieces bear the problem's loads; `curved` is that of `bricks.stiffness`."""
     assert problem.fixture is not None
     size, material = pieces.runs.grid.size, problem.job.material
@@ -30,7 +30,7 @@ def behaviour(problem: Problem, pieces: Pieces, tree: fronts.Front, curved: floa
         return found
 
     forces = _forces(problem, pieces)
-    moved = fronts.factorize(tree, pieces.nodes, matrices, width=3)(forces)
+    moved = fronts.factorize(tree, matrices, width=3)(forces)
     piece, points = _samples(pieces)
     monomials = bricks.monomials(pieces.local(piece, points))
     shapes = _rows(monomials @ bricks.BASIS, pieces.nodes[piece], pieces.node_count)

@@ -14,16 +14,12 @@ CRUMB = 1e-4  # of the volume: too small for a fixture to get a grip on
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """`runs` and the piece that each is in (`owner`); each piece's brick (n, 3) and `nodes` (n, 20).
-
-    `links` (2, m) are the pairs of pieces that touch.
-    """
+    """`runs` and the piece that each is in (`owner`); each piece's brick (n, 3) and `nodes` (n, 20)."""
 
     runs: Runs
     owner: np.ndarray
     bricks: np.ndarray
     nodes: np.ndarray
-    links: np.ndarray
 
     @property
     def node_count(self) -> int:
@@ -52,16 +48,14 @@ def split(runs: Runs, held: np.ndarray) -> Pieces:
         for axis, pairs in enumerate(joined)
     ]
     nodes = _groups(np.hstack(same_nodes).reshape(2, -1), 20 * count).reshape(count, 20)
-    links = np.hstack(joined)
-    body = _groups(links, count)
+    body = _groups(np.hstack(joined), count)
     shares = np.bincount(body[owner], runs.volumes) / runs.volumes.sum()
     kept = np.isin(body, body[owner[runs.nearest(held)[0]]]) & (shares[body] > CRUMB)
     homes = np.empty((count, 3), np.int64)
     homes[owner] = bricks
     nodes = np.unique(nodes[kept].ravel(), return_inverse=True)[1].reshape(-1, 20)
     renumber = np.cumsum(kept) - 1
-    links = renumber[links[:, kept[links[0]]]]
-    return Pieces(runs.only(kept[owner]), renumber[owner[kept[owner]]], homes[kept], nodes, links)
+    return Pieces(runs.only(kept[owner]), renumber[owner[kept[owner]]], homes[kept], nodes)
 
 
 def moments(pieces: Pieces) -> np.ndarray:
