@@ -18,6 +18,11 @@ def dissect(points: np.ndarray, nodes: np.ndarray, leaf: int, tries: int) -> np.
     start, user = users.indptr.astype(np.int64), users.indices.astype(np.int64)
     path, uses = np.ones(len(points), np.int64), users.sum(axis=1).clip(1)
     whole = uses > 1  # shared nodes that no cut has gone through yet
+
+    def low_side(ranks: np.ndarray) -> np.ndarray:
+        low, high = ranks < LEAST_HALF, ranks > 1 - LEAST_HALF
+        return _least_cut(low, high, nodes, start, user, whole & (users @ ~low > 0))
+
     while True:
         _, group, sizes = np.unique(path, return_inverse=True, return_counts=True)
         large = sizes[group] > leaf
@@ -25,8 +30,7 @@ def dissect(points: np.ndarray, nodes: np.ndarray, leaf: int, tries: int) -> np.
             return path
         spread = [np.bincount(group, x**2) - np.bincount(group, x) ** 2 / sizes for x in (points - points[0]).T]
         along = np.take_along_axis(points, np.argsort(spread, axis=0)[-tries:, group].T, axis=1)
-        ranks = [np.where(large, _ranks(values, group, sizes), 1) for values in along.T]
-        sides = np.stack([_low_side(r < LEAST_HALF, r > 1 - LEAST_HALF, nodes, start, user, whole) for r in ranks])
+        sides = np.stack([low_side(np.where(large, _ranks(values, group, sizes), 1)) for values in along.T])
         cuts = np.stack([whole & (users @ side % uses > 0) for side in sides])
         group_of = group[user[start[:-1]]]
         best = np.argmin([np.bincount(group_of, cut, len(sizes)) for cut in cuts], axis=0)
@@ -42,7 +46,7 @@ def _ranks(values: np.ndarray, group: np.ndarray, sizes: np.ndarray) -> np.ndarr
 
 
 @numba.njit(cache=True, nogil=True)
-def _low_side(
+def _least_cut(
     low: np.ndarray, high: np.ndarray, nodes: np.ndarray, start: np.ndarray, user: np.ndarray, whole: np.ndarray
 ) -> np.ndarray:
     """Which elements go with the `low` ones when the fewest `whole` nodes part them from the `high` ones.
