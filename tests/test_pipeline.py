@@ -37,6 +37,13 @@ def test_the_part_is_stiffer_than_the_even_foam_by_about_the_reported_gain(resul
     assert even.report["gain"] == 1
 
 
+def test_a_doubtful_gain_is_measured_on_the_even_part_itself(result, even, monkeypatch):
+    monkeypatch.setattr(assess, "DOUBTFUL_GAIN", 1.0)
+    monkeypatch.setattr(assess, "EVEN_FOAMS", 1)
+    again = vfoam.run(replace(JOB, solver=replace(JOB.solver, iterations=0)), start=result.design)
+    assert again.report["even_compliance_Nmm"] == pytest.approx(even.report["compliance_Nmm"], rel=0.005)
+
+
 def test_the_report_is_plain_data_with_the_released_keys(result):
     report = json.loads(json.dumps(result.report, allow_nan=False))
     documented = re.findall(r"^\| `(\w+)`", (Path(__file__).parents[1] / "docs/report.md").read_text("utf-8"), re.M)

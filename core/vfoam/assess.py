@@ -17,6 +17,7 @@ from vfoam.study import Study
 
 PUSH = 5.0  # N: a firm touch
 EVEN_FOAMS, EVEN_CELLS = 3, 600  # the most foams, and cells in all, to compare with; many cells even out their luck
+DOUBTFUL_GAIN = 30.0  # more means a weak spot in the even foam, where beams have read it three times too soft
 FINGER = 7.0  # mm: the radius of a fingertip
 
 
@@ -47,21 +48,27 @@ def assess(study: Study, design: Design, part: Part) -> Assessment:
         buckling = buckling_factors(study.beams.frame(part.foam), study.beams.forces(part.foam)).min()
     else:
         buckling = _wall_buckling(part.foam, behaviour, problem.job.material.young, study.pattern.cell)
-    even = float(behaviour.compliance.sum()) if design is study.even else _even_compliance(study)
+    own = float(behaviour.compliance.sum())
+    even = own if design is study.even else _even_compliance(study, own)
     return Assessment(behaviour, handling, float(buckling), even, "solid check" if found else "beams")
 
 
-def _even_compliance(study: Study) -> float:
+def _even_compliance(study: Study, own: float) -> float:
     """What the gain is measured against. The solid model reads an even foam too stiff, so it is not asked.
 
     With few cells, unlucky struts would flatter the gain, so the stiffest of several foams counts.
     """
     problem, settings = study.problem, study.problem.job.foam
-    if study.pattern.axis is not None and (found := analyse(problem, build_part(problem, study.even_foam))):
+    foam, compliance = study.even_foam, np.inf
+    if study.pattern.axis is None:
+        others = range(settings.variation + 1, settings.variation + min(EVEN_FOAMS, EVEN_CELLS // settings.cells))
+        designs = [Design(even_seeds(study.pattern, settings.cells, each), study.even.radii) for each in others]
+        foams = [foam, *map(study.finished, designs)]
+        compliances = [study.beams.respond(each).compliance for each in foams]
+        foam, compliance = foams[np.argmin(compliances)], min(compliances)
+    if compliance > DOUBTFUL_GAIN * own and (found := analyse(problem, build_part(problem, foam))):
         return float(found.compliance.sum())
-    others = range(settings.variation + 1, settings.variation + min(EVEN_FOAMS, EVEN_CELLS // settings.cells))
-    designs = [Design(even_seeds(study.pattern, settings.cells, each), study.even.radii) for each in others]
-    return min(study.beams.respond(foam).compliance for foam in [study.even_foam, *map(study.finished, designs)])
+    return compliance
 
 
 def on_vertices(behaviour: Behaviour, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
