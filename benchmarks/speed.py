@@ -26,7 +26,7 @@ class Enough(Exception):
 
 
 def seconds_per_iteration(job: vfoam.Job, count: int) -> float:
-    """The mean over `count` iterations that move seeds, with their retries. After the eleventh, a split is tried once."""
+    """The mean over `count` iterations, with their retries. After the eleventh, a split of cells is tried once."""
     times = []
 
     def watch(step: vfoam.Progress) -> None:
