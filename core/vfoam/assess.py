@@ -54,21 +54,21 @@ def assess(study: Study, design: Design, part: Part) -> Assessment:
 
 
 def _even_compliance(study: Study, own: float) -> float:
-    """What the gain is measured against. The solid model reads an even foam too stiff, so it is not asked.
-
-    With few cells, unlucky struts would flatter the gain, so the stiffest of several foams counts.
-    """
-    problem, settings = study.problem, study.problem.job.foam
-    foam, compliance = study.even_foam, np.inf
-    if study.pattern.axis is None:
-        others = range(settings.variation + 1, settings.variation + min(EVEN_FOAMS, EVEN_CELLS // settings.cells))
-        designs = [Design(even_seeds(study.pattern, settings.cells, each), study.even.radii) for each in others]
-        foams = [foam, *map(study.finished, designs)]
-        compliances = [study.beams.respond(each).compliance for each in foams]
-        foam, compliance = foams[np.argmin(compliances)], min(compliances)
-    if compliance > DOUBTFUL_GAIN * own and (found := analyse(problem, build_part(problem, foam))):
+    """What the gain is measured against. The solid model reads an even foam too stiff, so it is not asked."""
+    problem, walls = study.problem, study.pattern.axis is not None
+    compliance, foam = (np.inf, study.even_foam) if walls else _stiffest_even_struts(study)
+    if (walls or compliance > DOUBTFUL_GAIN * own) and (found := analyse(problem, build_part(problem, foam))):
         return float(found.compliance.sum())
     return compliance
+
+
+def _stiffest_even_struts(study: Study) -> tuple[float, Foam]:
+    """By beams, and of several foams: with few cells, unlucky struts would flatter the gain."""
+    settings = study.problem.job.foam
+    others = range(settings.variation + 1, settings.variation + min(EVEN_FOAMS, EVEN_CELLS // settings.cells))
+    designs = [Design(even_seeds(study.pattern, settings.cells, each), study.even.radii) for each in others]
+    foams = [study.even_foam, *map(study.finished, designs)]
+    return min(((study.beams.respond(foam).compliance, foam) for foam in foams), key=lambda pair: pair[0])
 
 
 def on_vertices(behaviour: Behaviour, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -25,7 +25,7 @@ def compile_kernels(watch: Watcher) -> None:
     """Tries the kernels on one triangle. Numba tells when it has to compile them, and not just load them."""
     corners, sides = np.eye(3), np.array([[0, 1], [1, 2], [2, 0]])
     with event.install_listener("numba:compile", _Announcer(watch)):
-        straighten(corners, sides[:2].copy(), 0.1)
+        straighten(corners, sides[:2], 0.1)
         trace(diagram(corners, np.array([[0.0, 0, 0], [1, 1, 1]])), corners[None])
         tree = plan(sides, dissect(corners, sides, leaf=2, tries=1))
         factorize(tree, lambda members: np.tile(np.eye(2), (len(members), 1, 1)), width=1)

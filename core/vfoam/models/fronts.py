@@ -35,9 +35,9 @@ class Front:
     inner: int
 
     @property
-    def entries(self) -> float:
+    def entries(self) -> int:
         """How many numbers the factor holds for this front and those below it, at one unknown a node."""
-        return 1.0 * self.inner * len(self.nodes) + sum(half.entries for half in self.halves)
+        return self.inner * len(self.nodes) + sum(half.entries for half in self.halves)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,19 +58,18 @@ def plan(nodes: np.ndarray, paths: np.ndarray) -> Plan:
     np.minimum.at(left, nodes.ravel(), np.repeat(places, nodes.shape[1]))
     np.maximum.at(right, nodes.ravel(), np.repeat(places, nodes.shape[1]))
     heights = np.frexp(left ^ right)[1]  # of the lowest group that has all of a node's elements
-    order = np.lexsort((heights, right | (1 << heights) - 1))
+    order = np.lexsort((heights, right | ((1 << heights) - 1)))
     nodes, heights = np.argsort(order)[nodes], heights[order]
 
     def front(members: np.ndarray, height: int) -> Front:
         halves: tuple[Front, ...] = ()
         if lifts[members[0]] == height:
-            seen = nodes[members].flatten()
+            seen = nodes[members]
         else:
-            upper = (places[members] & 1 << height - 1) > 0
+            upper = (places[members] >> (height - 1)) % 2 == 1
             halves = front(members[~upper], height - 1), front(members[upper], height - 1)
             members, seen = members[:0], np.concatenate([half.nodes[half.inner :] for half in halves])
-        seen.sort()
-        seen = np.concatenate([seen[:1], seen[1:][seen[1:] > seen[:-1]]])  # five times as fast as np.unique
+        seen = np.unique(seen)
         return Front(halves, members, seen, int(np.count_nonzero(heights[seen] <= height)))
 
     return Plan(order, nodes, front(np.arange(len(nodes)), int(depths.max()) - 1))
