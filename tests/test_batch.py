@@ -1,7 +1,7 @@
 import pytest
 
-from vfoam import batch
 from vfoam.job.errors import JobError
+from vfoam.storage import batch
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,11 @@ import pytest
 
 import shapes
 from vfoam import pipeline
-from vfoam.cli import main
+from vfoam.commands.cli import main
 from vfoam.job.file import read_job, write_job
 from vfoam.shape.reading import read_mesh
 from vfoam.shape.shape import Shape
-from vfoam.store import load_design
+from vfoam.storage.store import load_design
 
 SMALL = {"cells": 6, "iterations": 3, "polish": False, "min_strut": 1.5}
 
@@ -102,6 +102,7 @@ def test_init_writes_a_job_that_is_accepted_and_never_overwrites_one(folder, cap
 
 
 def test_help_and_what_blender_imports_need_no_heavy_package():
-    code = "import sys, vfoam.cli; a = set(sys.modules); import vfoam.job.file, vfoam.job.overrides, vfoam.store\n"
+    code = "import sys, vfoam.commands.cli; a = set(sys.modules)\n"
+    code += "import vfoam.job.file, vfoam.job.overrides, vfoam.storage.store\n"
     code += "print('numpy' in a, {'scipy', 'numba', 'igl', 'manifold3d'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False set()\n"

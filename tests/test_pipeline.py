@@ -8,9 +8,9 @@ import pytest
 
 import shapes
 import vfoam
-from vfoam import assess
+from vfoam.assessment import assess
+from vfoam.assessment.report import summary
 from vfoam.pipeline import preview
-from vfoam.report import summary
 
 JOB = shapes.job(cells=12, iterations=16)
 

@@ -9,8 +9,8 @@ import shapes
 from vfoam.foam.foam import Design
 from vfoam.job.errors import JobError
 from vfoam.job.job import Ball, Box, Load, Painted, Solid
-from vfoam.problem import prepare
-from vfoam.refusals import check_start
+from vfoam.problem.problem import prepare
+from vfoam.problem.refusals import check_start
 
 DOWN = (0.0, 0.0, -10.0)
 

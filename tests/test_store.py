@@ -6,7 +6,7 @@ import pytest
 from vfoam.foam.foam import Design, Foam
 from vfoam.job.errors import JobError
 from vfoam.job.files import write_whole
-from vfoam.store import load_design, save_design
+from vfoam.storage.store import load_design, save_design
 
 SEEDS, RADII = np.random.default_rng(0).random((4, 3)), np.full(4, 0.4)
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import bpy
 
-from vfoam import batch
 from vfoam.job.checks import check_job, check_number
 from vfoam.job.errors import JobError
 from vfoam.job.job import Job
 from vfoam.job.overrides import overridden
 from vfoam.job.settings import SolverSettings
+from vfoam.storage import batch
 
 from . import jobs, survey, worker
 

@@ -1,4 +1,4 @@
-"""The handle on the worker process, and on one task in it. `vfoam.worker` describes what passes between them."""
+"""The handle on the worker process, and on one task in it. `vfoam.commands.worker` gives their protocol."""
 
 import contextlib
 import json
@@ -21,7 +21,7 @@ from vfoam.job.errors import JobError
 from vfoam.job.job import Job
 
 # The worker runs isolated, so it is told where Blender has unpacked the wheels.
-START = "import sys; sys.path.insert(0, sys.argv[1]); from vfoam.worker import serve; serve()"
+START = "import sys; sys.path.insert(0, sys.argv[1]); from vfoam.commands.worker import serve; serve()"
 POLL = 0.05  # seconds
 
 

@@ -14,7 +14,7 @@ _HOMES = {
     "job.file": ("read_job", "write_job"),
     "progress": ("Progress",),
     "pipeline": ("run", "Result"),
-    "store": ("save_result", "save_design", "load_design"),
+    "storage.store": ("save_result", "save_design", "load_design"),
 }
 __all__ = [name for names in _HOMES.values() for name in names]
 

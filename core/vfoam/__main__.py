@@ -2,6 +2,6 @@
 
 import sys
 
-from vfoam.cli import main
+from vfoam.commands.cli import main
 
 sys.exit(main())

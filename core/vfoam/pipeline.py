@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from vfoam import report
-from vfoam.assess import assess, on_vertices
+from vfoam.assessment import report
+from vfoam.assessment.assess import assess, on_vertices
 from vfoam.foam.foam import Design, Foam
 from vfoam.job.job import Job
 from vfoam.part.build import Part, build_part
 from vfoam.part.printability import PrintCheck, check_print
-from vfoam.problem import prepare
+from vfoam.problem.problem import prepare
+from vfoam.problem.refusals import check_start
 from vfoam.progress import Progress, Watcher
-from vfoam.refusals import check_start
 from vfoam.study import optimize, study_of
 from vfoam.warmup import compile_kernels
 

@@ -9,8 +9,6 @@ from scipy.spatial import cKDTree
 
 from vfoam.foam.foam import Design, Foam, Pattern
 from vfoam.foam.seeds import even_seeds
-from vfoam.foam.struts import Struts
-from vfoam.foam.walls import Walls
 from vfoam.models.beam.model import BeamModel
 from vfoam.models.model import Model
 from vfoam.models.solid.choice import prefers_solid
@@ -19,7 +17,9 @@ from vfoam.models.solid.model import SolidModel
 from vfoam.optimize.search import Search
 from vfoam.part.fill import fit, refusal
 from vfoam.part.volume import gauge
-from vfoam.problem import Problem
+from vfoam.patterns.struts.pattern import Struts
+from vfoam.patterns.walls.pattern import Walls
+from vfoam.problem.problem import Problem
 from vfoam.progress import Progress, Watcher
 
 COMPLETION = 1.1  # room to leave for what `complete` adds to the thinnest foam: up to a tenth on ears and horns

@@ -67,7 +67,7 @@ def test_the_job_file_gives_the_same_part_without_blender(part, tmp_path):
     bpy.ops.vfoam.export_job(filepath=str(tmp_path / "job.toml"))
     compiled = bpy.utils.extension_path_user("bl_ext.user_default.vfoam", path="compiled")
     start = "import os, sys; sys.path.insert(0, sys.argv[1]); os.environ['NUMBA_CACHE_DIR'] = sys.argv[2]; "
-    start += "from vfoam.cli import main; sys.exit(main(['run', 'job.toml', '-q', '-o', 'command.stl']))"
+    start += "from vfoam.commands.cli import main; sys.exit(main(['run', 'job.toml', '-q', '-o', 'command.stl']))"
     subprocess.run([sys.executable, "-c", start, Path(vfoam.__file__).parents[1], compiled], cwd=tmp_path, check=True)
     assert (tmp_path / "command.stl").read_bytes() == (tmp_path / "panel.stl").read_bytes()
 

@@ -4,14 +4,14 @@ from manifold3d import Manifold
 from scipy.spatial import Voronoi, cKDTree
 
 import shapes
-from vfoam.foam.chains import straighten
 from vfoam.foam.diagram import diagram, trace
 from vfoam.foam.foam import Design, Slope
-from vfoam.foam.ground import pieces
 from vfoam.foam.seeds import even_seeds
-from vfoam.foam.struts import Struts
 from vfoam.job.job import Ball, Load
-from vfoam.problem import prepare
+from vfoam.patterns.struts.chains import straighten
+from vfoam.patterns.struts.ground import pieces
+from vfoam.patterns.struts.pattern import Struts
+from vfoam.problem.problem import prepare
 
 
 def bare_pattern(mesh, cells=20, **settings):

@@ -6,12 +6,12 @@ from scipy.spatial import KDTree
 
 import shapes
 from vfoam.foam.foam import Design, Slope
-from vfoam.foam.walls import Walls
-from vfoam.foam.walls_outline import Outline
-from vfoam.foam.walls_sides import side_faces, side_triangles
-from vfoam.foam.walls_ties import pieces
 from vfoam.job.job import Ball, Load
-from vfoam.problem import prepare
+from vfoam.patterns.walls.outline import Outline
+from vfoam.patterns.walls.pattern import Walls
+from vfoam.patterns.walls.sides import side_faces, side_triangles
+from vfoam.patterns.walls.ties import pieces
+from vfoam.problem.problem import prepare
 from vfoam.shape.patch import Patch
 
 SLAB = Manifold.cube((40, 30, 6))

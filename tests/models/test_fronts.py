@@ -5,8 +5,8 @@ import pytest
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
 
-from vfoam.models.dissection import LEAST_HALF, dissect
-from vfoam.models.fronts import factorize, plan, unknowns
+from vfoam.linalg.dissection import LEAST_HALF, dissect
+from vfoam.linalg.fronts import factorize, plan, unknowns
 
 
 def lattice(counts):

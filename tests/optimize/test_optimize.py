@@ -7,12 +7,12 @@ import pytest
 import shapes
 from vfoam.foam.foam import Design
 from vfoam.foam.seeds import even_seeds
-from vfoam.foam.struts import Struts
 from vfoam.optimize.descent import relative_change
 from vfoam.optimize.gcmma import gcmma
 from vfoam.optimize.regularity import Regularity
 from vfoam.optimize.split import split_busy_cells
-from vfoam.problem import prepare
+from vfoam.patterns.struts.pattern import Struts
+from vfoam.problem.problem import prepare
 
 
 def test_gcmma_solves_svanbergs_cantilever():

@@ -12,7 +12,7 @@ from vfoam.job.job import Ball, Box, Mesh, Solid
 from vfoam.part.build import build_part
 from vfoam.part.export import single_precision
 from vfoam.part.volume import gauge
-from vfoam.problem import prepare
+from vfoam.problem.problem import prepare
 from vfoam.shape.shape import Shape
 
 CROSS = Foam(

@@ -4,7 +4,7 @@ import pytest
 from parts import lattice
 from vfoam.foam.field import Field
 from vfoam.foam.foam import Foam
-from vfoam.part.struts import shape_tubes, tube_solid, tube_volume
+from vfoam.patterns.struts.tubes import shape_tubes, tube_solid, tube_volume
 from vfoam.shape.shape import Shape
 
 JOINT = Foam(

@@ -3,9 +3,9 @@ import pytest
 
 import shapes
 from vfoam.foam.foam import Design, Foam
-from vfoam.foam.walls import Walls
-from vfoam.part.walls import wall_solid
-from vfoam.problem import prepare
+from vfoam.patterns.walls.pattern import Walls
+from vfoam.patterns.walls.solid import wall_solid
+from vfoam.problem.problem import prepare
 
 
 def problem_of(mesh, axis="z", **changes):

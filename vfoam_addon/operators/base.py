@@ -9,8 +9,8 @@ from typing import Any
 
 import bpy
 
-from vfoam.batch import safe_names
 from vfoam.job.errors import JobError
+from vfoam.storage.batch import safe_names
 
 from .. import jobs
 

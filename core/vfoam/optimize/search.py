@@ -12,7 +12,7 @@ from vfoam.models.model import Model, Response
 from vfoam.optimize.descent import Goal, Limits, Respond, Step, descend, through
 from vfoam.optimize.regularity import Regularity
 from vfoam.optimize.split import split_busy_cells
-from vfoam.problem import Problem
+from vfoam.problem.problem import Problem
 
 SHAPE_SCALE = 40.0  # against ln(compliance). A quarter of this is 4% stiffer at w = 0.1, but shows the shape less
 WIDTH_WEIGHT = 100.0  # keeps cells within a few percent of their widest

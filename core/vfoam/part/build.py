@@ -11,10 +11,10 @@ from vfoam.part.fill import fit, refusal
 from vfoam.part.pieces import loose_pieces, main_pieces, ties
 from vfoam.part.plates import plate_solid
 from vfoam.part.solids import Shells, shells_of, union
-from vfoam.part.struts import shape_tubes, tube_solid
 from vfoam.part.volume import strut_volume
-from vfoam.part.walls import wall_solid
-from vfoam.problem import Problem
+from vfoam.patterns.struts.tubes import shape_tubes, tube_solid
+from vfoam.patterns.walls.solid import wall_solid
+from vfoam.problem.problem import Problem
 
 FILL_TOLERANCE = 0.008  # a part that misses the fill by more is built again
 WORST_FILL = 0.018  # and this is the most that it may miss by in the end, when the radii are at their bounds

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from vfoam.job.presets import PROCESSES
 from vfoam.part.pieces import outer_shells
 from vfoam.part.solids import Shells, rod
-from vfoam.problem import Pad, Problem
+from vfoam.problem.problem import Pad, Problem
 from vfoam.shape.shape import Shape
 
 PLACES = 1000  # tried in each void

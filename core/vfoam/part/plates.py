@@ -7,7 +7,7 @@ from manifold3d import Manifold
 
 from vfoam.part.contour import contour
 from vfoam.part.solids import solid_of
-from vfoam.problem import Problem
+from vfoam.problem.problem import Problem
 
 # In thicknesses of the thinnest plate:
 FINEST = 0.7  # a pad's round rim gets three or four facets

@@ -9,7 +9,7 @@ from vfoam.job.presets import PROCESSES
 from vfoam.part.build import Part
 from vfoam.part.drains import up_vector
 from vfoam.part.solids import find_shells
-from vfoam.problem import Problem
+from vfoam.problem.problem import Problem
 from vfoam.shape.surface import area_vectors
 from vfoam.shape.topology import groups, half_edges
 

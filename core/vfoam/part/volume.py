@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from vfoam.foam.foam import Foam
-from vfoam.foam.walls_outline import Outline, across
-from vfoam.part.struts import shape_tubes, tube_volume
-from vfoam.part.walls import wall_section
-from vfoam.problem import Problem
+from vfoam.patterns.struts.tubes import shape_tubes, tube_volume
+from vfoam.patterns.walls.outline import Outline, across
+from vfoam.patterns.walls.solid import wall_section
+from vfoam.problem.problem import Problem
 from vfoam.shape.volume import STEPS
 
 WALL_SAMPLES = 40_000  # in the shape; they give the walls' volume to about 0.5%

@@ -4,14 +4,14 @@ import pytest
 import shapes
 from vfoam.foam.foam import Design, Foam
 from vfoam.foam.seeds import even_seeds
-from vfoam.foam.struts import Struts
 from vfoam.job.job import Box, Load
 from vfoam.models.beam import solver
 from vfoam.models.beam.buckling import buckling_factors
 from vfoam.models.beam.model import BeamModel
 from vfoam.models.beam.overlap import without_overlap
 from vfoam.optimize.descent import through
-from vfoam.problem import prepare
+from vfoam.patterns.struts.pattern import Struts
+from vfoam.problem.problem import prepare
 
 YOUNG, LENGTH, RADIUS = 2300.0, 100.0, 1.0
 INERTIA = np.pi * RADIUS**4 / 4

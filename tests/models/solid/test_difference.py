@@ -7,12 +7,12 @@ from scipy.spatial import Voronoi
 import shapes
 from vfoam.foam.foam import Design
 from vfoam.foam.seeds import even_seeds
-from vfoam.foam.struts import Struts
-from vfoam.foam.walls import Walls
 from vfoam.models.solid.difference import by_difference, nearest_struts
 from vfoam.models.solid.model import SolidModel
 from vfoam.models.solid.sizing import Resolution
-from vfoam.problem import prepare
+from vfoam.patterns.struts.pattern import Struts
+from vfoam.patterns.walls.pattern import Walls
+from vfoam.problem.problem import prepare
 
 
 def test_the_local_foam_is_the_voronoi_diagram_of_the_nearby_seeds():

@@ -6,14 +6,14 @@ import numpy as np
 import scipy.sparse as sp
 
 from vfoam.foam.foam import Foam
-from vfoam.foam.sink import joint_radii
 from vfoam.job.settings import Material
+from vfoam.linalg.cholesky import Solve
 from vfoam.models.beam import rods, ties
 from vfoam.models.beam.algebra import stiffness_of
 from vfoam.models.beam.plate_mesh import PlateMesh
 from vfoam.models.beam.rods import Rods, Springs
 from vfoam.models.beam.solver import solver
-from vfoam.models.cholesky import Solve
+from vfoam.patterns.struts.sink import joint_radii
 
 
 @dataclass(frozen=True, eq=False)

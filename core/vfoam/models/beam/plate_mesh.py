@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from vfoam.foam.diagram import diagram, trace
-from vfoam.foam.landmarks import thinned
 from vfoam.foam.voronoi import scatter
-from vfoam.problem import Pad, Problem
+from vfoam.patterns.struts.landmarks import thinned
+from vfoam.problem.problem import Pad, Problem
 from vfoam.shape.patch import Patch
 from vfoam.shape.surface import Surface, area_vectors
 

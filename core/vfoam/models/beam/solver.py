@@ -3,9 +3,9 @@
 import numpy as np
 import scipy.sparse as sp
 
-from vfoam.models import cholesky, fronts
-from vfoam.models.cholesky import Solve
-from vfoam.models.dissection import dissect
+from vfoam.linalg import cholesky, fronts
+from vfoam.linalg.cholesky import Solve
+from vfoam.linalg.dissection import dissect
 
 TETHER = 1e-12  # of an unknown's own stiffness: holds a piece that touches nothing
 LARGE = 2500  # joints; below this, finding a dissection takes longer than it saves

@@ -6,14 +6,14 @@ import numpy as np
 from scipy.optimize import brentq
 from threadpoolctl import threadpool_limits
 
+from vfoam.linalg.dissection import dissect
+from vfoam.linalg.fronts import Plan, plan
 from vfoam.models.check.elasticity import behaviour
 from vfoam.models.check.pieces import Pieces, split
 from vfoam.models.check.scan import grid_around, scan
-from vfoam.models.dissection import dissect
-from vfoam.models.fronts import Plan, plan
 from vfoam.models.model import Behaviour
 from vfoam.part.build import Part
-from vfoam.problem import Problem
+from vfoam.problem.problem import Problem
 from vfoam.shape.surface import Surface
 
 # Brick sizes, in thicknesses of the part: four times volume over area, which is the diameter of a strut.

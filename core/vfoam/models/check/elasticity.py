@@ -3,11 +3,11 @@
 import numpy as np
 import scipy.sparse as sp
 
-from vfoam.models import fronts
+from vfoam.linalg import fronts
 from vfoam.models.check import bricks
 from vfoam.models.check.pieces import Pieces, moments
 from vfoam.models.model import Behaviour
-from vfoam.problem import Problem
+from vfoam.problem.problem import Problem
 from vfoam.shape.patch import Patch
 
 GRIP = 100.0  # a fixture gives as much as a layer of material 1 / GRIP of a brick thick; stiffer ones lock bricks

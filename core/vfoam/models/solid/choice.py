@@ -3,7 +3,7 @@
 from vfoam.foam.foam import Foam
 from vfoam.models.solid.domain import Space
 from vfoam.models.solid.sizing import EDGES_PER_RADIUS, Resolution, fine_edge, typical_radius
-from vfoam.problem import Problem
+from vfoam.problem.problem import Problem
 
 
 def prefers_solid(problem: Problem, even: Foam) -> bool:

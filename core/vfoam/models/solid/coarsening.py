@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from vfoam.models.cholesky import factorize
+from vfoam.linalg.cholesky import factorize
 from vfoam.models.solid.cell import weld
 from vfoam.models.solid.elasticity import SHIFT, Body, block_matrix, lower_slots
 from vfoam.models.solid.ordering import by_unknown, dissection

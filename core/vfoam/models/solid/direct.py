@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vfoam.models.cholesky import factorize
+from vfoam.linalg.cholesky import factorize
 from vfoam.models.solid.elasticity import SHIFT, Body, block_matrix, lower_slots
 from vfoam.models.solid.ordering import by_unknown, dissection
 

@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from vfoam.foam.walls_sides import UPRIGHT
 from vfoam.models.solid.density import heaviside
-from vfoam.problem import Problem
+from vfoam.patterns.walls.sides import UPRIGHT
+from vfoam.problem.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from vfoam.models.solid.elasticity import VOID, Body, Solver, lame_constants
 from vfoam.models.solid.plane import Plane, is_plane_stress
 from vfoam.models.solid.sizing import EDGES_PER_RADIUS, Resolution, background_mesh, fine_edge, typical_radius
 from vfoam.models.solid.supports import held_nodes, nodal_forces
-from vfoam.problem import Problem
+from vfoam.problem.problem import Problem
 
 DEGREES = {"auto": 2, "tetrahedra": 4, "polyhedra": 1}  # quick; else the least with the paper's accuracy
 FAINT = 0.05  # an element with less of the shape's density than this is no sample of the material

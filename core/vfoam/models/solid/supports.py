@@ -4,7 +4,7 @@ import numpy as np
 
 from vfoam.models.solid.domain import Domain
 from vfoam.models.solid.mesh import NestedMesh
-from vfoam.problem import Problem
+from vfoam.problem.problem import Problem
 from vfoam.shape.patch import Patch
 
 

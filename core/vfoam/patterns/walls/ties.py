@@ -5,8 +5,8 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from vfoam.foam.walls_outline import Outline, crossings, nearest_edge
-from vfoam.problem import Problem
+from vfoam.patterns.walls.outline import Outline, crossings, nearest_edge
+from vfoam.problem.problem import Problem
 
 CANDIDATES = 24
 """How many of the nearest joints a tie may go to: the corners of a cell and of its neighbours."""

@@ -24,12 +24,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from vfoam import store
-from vfoam.batch import design_path
 from vfoam.foam.foam import Foam
 from vfoam.job.errors import JobError
 from vfoam.job.file import read_job
 from vfoam.progress import Progress
+from vfoam.storage import store
+from vfoam.storage.batch import design_path
 
 if TYPE_CHECKING:
     from vfoam.pipeline import Result

@@ -3,9 +3,9 @@
 import numpy as np
 
 from vfoam.foam.diagram import GHOSTS, Diagram
-from vfoam.foam.net import trio_keys
-from vfoam.foam.skeleton import Skeleton
 from vfoam.foam.voronoi import corner_points
+from vfoam.patterns.struts.net import trio_keys
+from vfoam.patterns.struts.skeleton import Skeleton
 from vfoam.shape.shape import Shape
 
 OTHERS = np.array([[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]])

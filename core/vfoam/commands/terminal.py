@@ -12,7 +12,7 @@ from pathlib import Path
 
 from vfoam.foam.foam import Design
 from vfoam.progress import Progress
-from vfoam.store import save_design
+from vfoam.storage.store import save_design
 
 BAR_WIDTH = 24
 SAVE_SECONDS = 2.0  # the most work that a killed run loses, beyond one iteration

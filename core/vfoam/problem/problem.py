@@ -5,11 +5,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from vfoam.foam.walls_sides import side_triangles
 from vfoam.job.checks import check_job, check_mesh, named_regions
 from vfoam.job.errors import JobError
 from vfoam.job.job import Job, Load, Mesh
-from vfoam.refusals import check_fill, check_loads, untouched
+from vfoam.patterns.walls.sides import side_triangles
+from vfoam.problem.refusals import check_fill, check_loads, untouched
 from vfoam.shape.bodies import held_bodies, named
 from vfoam.shape.patch import Patch
 from vfoam.shape.reading import read_mesh

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from vfoam.assess import Assessment
+    from vfoam.assessment.assess import Assessment
     from vfoam.foam.foam import Design
     from vfoam.models.model import Behaviour
     from vfoam.part.build import Part

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree, Voronoi
 
 from vfoam.foam.voronoi import pull_to_seeds
-from vfoam.foam.walls_outline import Outline, crossings
+from vfoam.patterns.walls.outline import Outline, crossings
 
 
 @dataclass(frozen=True, eq=False)

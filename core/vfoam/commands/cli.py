@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from vfoam import batch
-from vfoam.batch import Outcome
 from vfoam.job.errors import JobError
+from vfoam.storage import batch
+from vfoam.storage.batch import Outcome
 
 EXIT_CODES = "exit code: 0 all done, 1 a fault in vfoam, 2 a job was refused, 130 stopped by Ctrl-C"
 
@@ -63,7 +63,7 @@ class _Version(argparse.Action):
 
 
 def _init(options: argparse.Namespace) -> str:
-    from vfoam.starter import write_starter
+    from vfoam.commands.starter import write_starter
 
     path = options.out or options.mesh.parent / f"{options.mesh.stem}.toml"
     write_starter(options.mesh, path, options.scale)
@@ -116,11 +116,11 @@ def _part_paths(jobs: list[Path], out: str | None, suffix: str) -> list[Path]:
 
 
 def _run(path: Path, part: Path, inputs: list[Path], options: argparse.Namespace) -> str:
+    from vfoam.commands.terminal import Attendant
     from vfoam.job.checks import check_job
     from vfoam.job.file import read_job
     from vfoam.job.overrides import overridden
-    from vfoam.store import load_design, save_result
-    from vfoam.terminal import Attendant
+    from vfoam.storage.store import load_design, save_result
 
     job = overridden(read_job(path), options.set)
     check_job(job)
@@ -132,7 +132,8 @@ def _run(path: Path, part: Path, inputs: list[Path], options: argparse.Namespace
         print(f"There is no {saved} to resume from, so this starts from the even foam.", file=sys.stderr)
     design = load_design(start) if start else None
 
-    from vfoam import pipeline, report
+    from vfoam import pipeline
+    from vfoam.assessment import report
 
     attendant = Attendant(saved, options.quiet)
     with attendant.attending():

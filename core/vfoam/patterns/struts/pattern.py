@@ -6,18 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from vfoam.foam.chains import straighten
-from vfoam.foam.clip import with_inner_struts
 from vfoam.foam.diagram import Diagram, diagram
 from vfoam.foam.foam import Design, Foam, Pullback, Slope
-from vfoam.foam.ground import ground_of, pieces
-from vfoam.foam.landmarks import Lookouts, bare_places, islands_of, lookouts_of
-from vfoam.foam.links import LINKS, links
-from vfoam.foam.net import nearest_seeds, net, outside_pads
-from vfoam.foam.sink import joint_radii, sink, sunk_foam, wanted_depth
-from vfoam.foam.skeleton import Skeleton
 from vfoam.foam.voronoi import pull_to_seeds
-from vfoam.problem import Problem
+from vfoam.patterns.struts.chains import straighten
+from vfoam.patterns.struts.clip import with_inner_struts
+from vfoam.patterns.struts.ground import ground_of, pieces
+from vfoam.patterns.struts.landmarks import Lookouts, bare_places, islands_of, lookouts_of
+from vfoam.patterns.struts.links import LINKS, links
+from vfoam.patterns.struts.net import nearest_seeds, net, outside_pads
+from vfoam.patterns.struts.sink import joint_radii, sink, sunk_foam, wanted_depth
+from vfoam.patterns.struts.skeleton import Skeleton
+from vfoam.problem.problem import Problem
 from vfoam.shape.patch import Patch
 
 PAD_MARGIN = 0.1  # of a pad's depth: the net ends this near its patch, well inside its rounded rim

@@ -15,8 +15,8 @@ from vfoam.job.files import write_whole
 from vfoam.job.job import Box, Job, Load
 from vfoam.job.presets import MATERIALS
 from vfoam.job.settings import FoamSettings, SolverSettings, described
-from vfoam.problem import prepare
-from vfoam.refusals import MARGIN, MOST_FILL, thinnest_share
+from vfoam.problem.problem import prepare
+from vfoam.problem.refusals import MARGIN, MOST_FILL, thinnest_share
 from vfoam.shape.reading import read_mesh
 from vfoam.shape.shape import Shape
 

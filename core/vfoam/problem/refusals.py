@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vfoam.foam.foam import Design
-from vfoam.foam.walls_sides import UPRIGHT
 from vfoam.job.errors import JobError
 from vfoam.job.job import Ball, Box, Region
 from vfoam.job.settings import FoamSettings, described
+from vfoam.patterns.walls.sides import UPRIGHT
 from vfoam.shape.bodies import place
 from vfoam.shape.patch import Patch
 from vfoam.shape.shape import Shape
 
 if TYPE_CHECKING:
-    from vfoam.problem import Problem
+    from vfoam.problem.problem import Problem
 
 MOST_FILL = described(FoamSettings)["fill"].high or 1.0
 LEAST_FREE_SHARE = 0.01  # of a load's area must lie outside the fixtures

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
-from vfoam.foam.chains import straighten
-from vfoam.foam.ground import Ground, graph, pieces
+from vfoam.patterns.struts.chains import straighten
+from vfoam.patterns.struts.ground import Ground, graph, pieces
 from vfoam.shape.shape import Shape
 
 LINKS = 3  # a tripod holds a point in every direction

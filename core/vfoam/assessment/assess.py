@@ -11,7 +11,7 @@ from vfoam.models.beam.buckling import HELD_ENDS, buckling_factors
 from vfoam.models.check.analysis import analyse
 from vfoam.models.model import Behaviour
 from vfoam.part.build import Part, build_part
-from vfoam.problem import Problem, Traction
+from vfoam.problem.problem import Problem, Traction
 from vfoam.shape.patch import Patch
 from vfoam.study import Study
 

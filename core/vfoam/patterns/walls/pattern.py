@@ -6,11 +6,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from vfoam.foam.foam import Design, Foam, Pullback, Slope
-from vfoam.foam.walls_cells import Diagram, clipped_diagram
-from vfoam.foam.walls_outline import Outline, across, nearest_edge, shadow
-from vfoam.foam.walls_sides import STEEP
-from vfoam.foam.walls_ties import CHORD, anchors, connect, pad_samples, ties
-from vfoam.problem import Problem
+from vfoam.patterns.walls.cells import Diagram, clipped_diagram
+from vfoam.patterns.walls.outline import Outline, across, nearest_edge, shadow
+from vfoam.patterns.walls.sides import STEEP
+from vfoam.patterns.walls.ties import CHORD, anchors, connect, pad_samples, ties
+from vfoam.problem.problem import Problem
 
 JITTER = 1e-6
 """Seeds are shaken by this share of a cell, so that none coincide and no wall meets a corner of the outline."""

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from vfoam.foam.foam import Foam
-from vfoam.foam.ground import Ground, pieces
-from vfoam.problem import Problem
+from vfoam.patterns.struts.ground import Ground, pieces
+from vfoam.problem.problem import Problem
 from vfoam.shape.patch import Patch
 
 BARE = 0.8  # cells between the surface and the nearest material, at the very most; the referee allows 1

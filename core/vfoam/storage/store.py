@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vfoam.batch import design_path, report_path
 from vfoam.foam.foam import Design, Foam
 from vfoam.job.errors import JobError
 from vfoam.job.files import read_whole, write_whole
+from vfoam.storage.batch import design_path, report_path
 
 if TYPE_CHECKING:
     from vfoam.pipeline import Result

@@ -13,8 +13,8 @@ from functools import partial
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from vfoam.models.cholesky import Solve
-from vfoam.models.dense import add, condense
+from vfoam.linalg.cholesky import Solve
+from vfoam.linalg.dense import add, condense
 
 MOST_THREADS = 4  # each holds fronts of its own in memory
 BLAS = ThreadpoolController()  # its own threads spin, and slow a busy machine tenfold

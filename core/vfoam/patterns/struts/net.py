@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from vfoam.foam.diagram import Diagram, trace
-from vfoam.foam.ground import Ground
-from vfoam.foam.skeleton import Skeleton
+from vfoam.patterns.struts.ground import Ground
+from vfoam.patterns.struts.skeleton import Skeleton
 from vfoam.shape.patch import Patch
 
 NEWTON_STEPS = 4  # exact after one for a straight border

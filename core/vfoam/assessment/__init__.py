@@ -1,0 +1,1 @@
+"""What the finished part bears, as figures and as words."""

@@ -1,0 +1,1 @@
+"""Sparse solvers that every model shares."""

@@ -1,0 +1,1 @@
+"""Round struts along the Voronoi edges, in a net or a skin."""

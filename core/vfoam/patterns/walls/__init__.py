@@ -1,0 +1,1 @@
+"""Upright walls along a plane Voronoi diagram."""

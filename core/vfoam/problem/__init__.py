@@ -1,0 +1,1 @@
+"""A sound shape with its supports, loads and pads, or a refusal."""

@@ -1,0 +1,1 @@
+"""Results and designs as files, and the names and outcomes of many jobs."""
