@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from vfoam.job.errors import JobError
+from vfoam.job.errors import JobError, NoRoom
 from vfoam.job.job import Ball, Box, Job, Load, Mesh, Painted, Region
 from vfoam.job.limits import check_memory, check_triangles
 from vfoam.job.settings import Setting, described
@@ -177,7 +177,7 @@ def _check_size(length: float, job: Job) -> None:
             for unit, factor in (("metres and so 1,000 times too small", 1000), ("inches", 25.4))
             if LEAST_STRUTS_ACROSS * strut <= length * factor <= LONGEST_PRINT
         ]
-        raise JobError(
+        raise NoRoom(
             f"The shape is only {length:.3g} mm long, too small for struts of {strut:g} mm. Raise its scale or lower "
             f"min_strut{''.join(f'; {guess}' for guess in guesses)}."
         )

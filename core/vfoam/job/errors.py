@@ -10,3 +10,7 @@ class JobError(ValueError):
     def __init__(self, message: str, cure: dict[str, float] | None = None) -> None:
         super().__init__(message)
         self.cure = cure or {}
+
+
+class NoRoom(JobError):
+    """No fill would do: the shape is too small or too thin for foam."""

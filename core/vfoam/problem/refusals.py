@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vfoam.foam.foam import Design
-from vfoam.job.errors import JobError
+from vfoam.job.errors import JobError, NoRoom
 from vfoam.job.job import Ball, Box, Region
 from vfoam.job.settings import FoamSettings, described
 from vfoam.patterns.walls.sides import UPRIGHT
@@ -73,7 +73,7 @@ def check_fill(problem: "Problem", thin: Patch) -> None:
     cause = f"A fill of {100 * foam.fill:.3g}% is too small: the {names} alone take {min(share, 1):.1%} of the shape."
     enough = math.ceil(100 * (1.02 * share + MARGIN * (1 - share) * thinnest_share(problem.shape, foam))) / 100
     if enough > MOST_FILL:
-        raise JobError(f"{cause} There is no room for foam: raise scale, or lower cells, skin, pad and min_strut.")
+        raise NoRoom(f"{cause} There is no room for foam: raise scale, or lower cells, skin, pad and min_strut.")
     raise JobError(
         f"{cause} Set fill = {enough:g} or more, or lower {'skin' if foam.skin else 'pad'}.", {"fill": enough}
     )
