@@ -50,7 +50,9 @@ class FoamSettings:
     max_strut: float = setting(
         0.0, "Thickest Strut", "The greatest strut diameter or wall thickness; 0 follows the cell size", "mm", 0.0, 1e4
     )
-    pad: float = setting(1.5, "Pad", "The depth of solid material under every load and fixture", "mm", 0.01, 1000.0)
+    pad: float = setting(
+        1.5, "Solid Under Marks", "The depth of the solid pad under every load and fixture", "mm", 0.01, 1000.0
+    )
     skin: float = setting(0.0, "Skin", "The thickness of a closed skin; 0 leaves an open net", "mm", 0.0, 1000.0)
     pattern: str = setting(
         "struts", "Pattern", "Struts in all directions, or upright walls that need no support",
@@ -65,11 +67,11 @@ class FoamSettings:
 class SolverSettings:
     """The job file's `[solver]`."""
 
-    iterations: int = setting(55, "Iterations", "The most optimization steps; 0 builds the even foam", "", 0, 10_000)
+    iterations: int = setting(55, "Most Steps", "The most optimization steps; 0 builds the even foam", "", 0, 10_000)
     move_seeds: bool = setting(True, "Move Cells", "Move the cells as well as sizing their struts")
-    polish: bool = setting(True, "Polish", "End with a pass that tunes every strut on its own")
+    polish: bool = setting(True, "Fine-Tune Struts", "End with a pass that tunes every strut on its own")
     model: str = setting(
-        "auto", "Model", "What predicts stiffness during the run: beams, or a solid mesh",
+        "auto", "Simulate As", "What predicts stiffness during the run: quick beams, or a slow solid mesh",
         choices=("auto", "beam", "solid"),
     )  # fmt: skip
     coarse_cells: str = setting(
@@ -96,7 +98,7 @@ class PrintSettings:
         "resin", "Process", "The kind of printer that the print check is for", choices=("filament", "resin", "powder")
     )
     up: str = setting(
-        "z", "Up", "The direction that points up on the printer", choices=("x", "y", "z", "-x", "-y", "-z")
+        "z", "Up on Printer", "The direction that points up on the printer", choices=("x", "y", "z", "-x", "-y", "-z")
     )
     drain: float = setting(
         0.0, "Drain Holes", "The diameter of the holes that let a skin empty; 0 makes none", "mm", 0.0, 1000.0
