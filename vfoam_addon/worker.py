@@ -10,6 +10,7 @@ import tempfile
 import time
 import uuid
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ import numpy as np
 import vfoam
 from vfoam.job.errors import JobError
 from vfoam.job.job import Job
+from vfoam.job.settings import FoamSettings
 
 # The worker runs isolated, so it is told where Blender has unpacked the wheels.
 START = "import sys; sys.path.insert(0, sys.argv[1]); from vfoam.commands.worker import serve; serve()"
@@ -96,7 +98,7 @@ class Worker:
 
 
 class Task:
-    """A job in a worker. `poll` updates `progress` and `foam`, and at last `outcome`."""
+    """A job in a worker. `poll` updates `progress` and `foam`, and at last `outcome`. A fill or cells of 0 is Auto."""
 
     def __init__(self, worker: Worker, kind: str, job: Job, start: bytes | None = None, **request: str) -> None:
         from vfoam.job.file import write_job
@@ -110,10 +112,11 @@ class Task:
         self.stopping = False
         self._read = 0
         (self.folder / "events").touch()
-        write_job(job, self.folder / "job.toml")
+        auto = {key: getattr(FoamSettings, key) for key in ("fill", "cells") if not getattr(job.foam, key)}
+        write_job(replace(job, foam=replace(job.foam, **auto)), self.folder / "job.toml")
         if start:
             (self.folder / "start.npz").write_bytes(start)
-        worker.send({"kind": kind, "folder": str(self.folder), **request})
+        worker.send({"kind": kind, "folder": str(self.folder), "auto": list(auto), **request})
 
     def poll(self) -> bool:
         """Whether there is news."""

@@ -4,10 +4,12 @@ Each line of standard input is a request in JSON: a `kind` and a `folder` that h
 The worker appends lines of JSON to the folder's `events`: steps of progress, then one with a `status`. A `foam` in
 either names a file of struts to draw. A file `stop` in the folder ends the optimization early. The kinds:
 
+    choose   only what `auto` asks for
     preview  the even foam
     run      part.npz and kept.npz in the folder, and design.npz on the way
     save     the part at the request's `out`, with its report and design beside it
 
+A request's `auto` lists those of fill and cells that the worker is to choose; the last event has them as `chosen`.
 When standard input closes, as it does when Blender ends in any way, the process ends.
 """
 
@@ -18,7 +20,7 @@ import signal
 import threading
 import time
 import traceback
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +29,7 @@ import numpy as np
 from vfoam.foam.foam import Foam
 from vfoam.job.errors import JobError
 from vfoam.job.file import read_job
+from vfoam.job.job import Job
 from vfoam.progress import Progress
 from vfoam.storage import store
 from vfoam.storage.batch import design_path
@@ -109,12 +112,27 @@ def do(request: dict[str, str]) -> None:
 
 
 def _work(request: dict[str, str], reporter: Reporter) -> dict[str, Any]:
-    from vfoam import pipeline, warmup
+    from vfoam import suggest, warmup
+
+    job, auto = read_job(reporter.folder / "job.toml"), request.get("auto", ())
+    warmup.compile_kernels(reporter.watch)
+    chosen = asdict(suggest.suggest(job, "fill" in auto, "cells" in auto)) if auto else {}
+    job = replace(job, foam=replace(job.foam, **{key: chosen[key] for key in auto}))
+    try:
+        return _make(job, request, reporter) | {"chosen": chosen}
+    except JobError as error:
+        if "fill" in error.cure:
+            suggest.suggest(job, False, False)  # its refusal has a cure that is sure to run
+        raise
+
+
+def _make(job: Job, request: dict[str, str], reporter: Reporter) -> dict[str, Any]:
+    from vfoam import pipeline
 
     folder = reporter.folder
-    job = read_job(folder / "job.toml")
+    if request["kind"] == "choose":
+        return {}
     if request["kind"] == "preview":
-        warmup.compile_kernels(reporter.watch)
         reporter.say(stage="Sketching the foam", fraction=0.0, gain=None)
         return {"foam": pipeline.preview(job)}
     start = store.load_design(folder / "start.npz") if (folder / "start.npz").exists() else None
