@@ -57,7 +57,7 @@ def plan(nodes: np.ndarray, paths: np.ndarray) -> Plan:
     left, right = np.full(nodes.max() + 1, places.max()), np.zeros(nodes.max() + 1, np.int64)
     np.minimum.at(left, nodes.ravel(), np.repeat(places, nodes.shape[1]))
     np.maximum.at(right, nodes.ravel(), np.repeat(places, nodes.shape[1]))
-    heights = np.frexp(left ^ right)[1]  # of the lowest group that has all of a node's elements
+    heights = np.frexp(left ^ right)[1].astype(np.int64)  # of the lowest group that has all of a node's elements
     order = np.lexsort((heights, right | ((1 << heights) - 1)))
     nodes, heights = np.argsort(order)[nodes], heights[order]
 

@@ -58,7 +58,7 @@ def weld_cracks(mesh: Mesh, width: float) -> tuple[Mesh, int]:
     distance, near = KDTree(points).query(points, 8, distance_upper_bound=width)
     rows, columns = np.nonzero(distance < CRACK_EDGES * np.minimum(longest[:, None], np.append(longest, 0)[near]))
     label = groups(len(ends), np.stack([rows, near[rows, columns]], axis=1))
-    target = np.arange(len(mesh.vertices))
+    target = np.arange(len(mesh.vertices), dtype=np.int64)
     target[ends] = ends[np.unique(label, return_index=True)[1]][label]
     return drop_degenerate(Mesh(mesh.vertices, target[mesh.faces]))[0], int(np.sum(target[ends] != ends))
 

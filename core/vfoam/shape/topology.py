@@ -8,7 +8,8 @@ from vfoam.job.job import Mesh
 
 
 def half_edges(faces: np.ndarray) -> np.ndarray:
-    return faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+    """(3m, 2), in 64 bits whatever the faces have, so that a pair of vertices fits in one number."""
+    return faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2).astype(np.int64, copy=False)
 
 
 def edge_index(faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -45,9 +46,10 @@ def groups(count: int, pairs: np.ndarray) -> np.ndarray:
 
 
 def equal_rows(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Where each distinct row of three 8-byte numbers first appears, in that order; and which of those each row is."""
+    """Where each distinct row of three numbers first appears, in that order; and which of those each row is."""
+    wide = np.ascontiguousarray(rows, np.float64 if rows.dtype.kind == "f" else np.int64)
     key = np.zeros(len(rows), np.uint64)
-    for column in np.ascontiguousarray(rows).view(np.uint64).T:  # sorting a hash is several times faster
+    for column in wide.view(np.uint64).T:  # sorting a hash is several times faster
         key = (key ^ column ^ (column >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
         key ^= key >> np.uint64(29)
     _, first, index = np.unique(key, return_index=True, return_inverse=True)
@@ -67,7 +69,7 @@ def compact(vertices: np.ndarray, faces: np.ndarray) -> Mesh:
         used, index = np.unique(faces, return_inverse=True)
         return Mesh(vertices[used], index.reshape(faces.shape))
     used = np.bincount(faces.ravel(), minlength=len(vertices)) > 0  # quicker than sorting, where most are used
-    return Mesh(vertices[used], (np.cumsum(used) - 1)[faces])
+    return Mesh(vertices[used], (np.cumsum(used, dtype=np.int64) - 1)[faces])
 
 
 def open_half_edges(faces: np.ndarray) -> np.ndarray:

@@ -30,7 +30,7 @@ def _dissect(nodes: np.ndarray, touches: sp.csr_array, heights: np.ndarray) -> n
         return nodes
     ranks = heights.argsort(axis=0, kind="stable").argsort(axis=0)
     first, last = (end.reduceat(ranks[touches.indices], touches.indptr[:-1]) for end in (np.minimum, np.maximum))
-    sizes = np.arange(1, count)
+    sizes = np.arange(1, count, dtype=np.int64)
     cuts = [
         np.bincount(a, minlength=count) - np.bincount(b, minlength=count) for a, b in zip(first.T, last.T, strict=True)
     ]

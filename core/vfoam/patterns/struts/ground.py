@@ -39,7 +39,7 @@ def pieces(edges: np.ndarray, count: int) -> np.ndarray:
 def ground_of(shape: Shape, cell: float) -> Ground:
     in_cells = np.round((shape.vertices - shape.bounds[0]) / cell, 9)  # the same wherever the shape stands
     mesh = Shape(in_cells, shape.faces).solid.refine_to_length(0.5).to_mesh64()
-    vertices, faces = shape.bounds[0] + cell * mesh.vert_properties[:, :3], np.array(mesh.tri_verts, dtype=int)
+    vertices, faces = shape.bounds[0] + cell * mesh.vert_properties[:, :3], np.array(mesh.tri_verts, np.int64)
     triangles = vertices[faces]
     normals = shape.normals[shape.closest(triangles.mean(axis=1))[1]]  # a sliver's own normal is noise
     halves = np.stack([faces, np.roll(faces, -1, axis=1)], axis=2).reshape(-1, 2)
