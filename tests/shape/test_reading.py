@@ -1,6 +1,7 @@
 import io
 import struct
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -181,3 +182,22 @@ def test_a_3mf_that_unpacks_past_the_limit_is_refused(read, monkeypatch):
 def test_other_files_are_refused_with_the_cause(read, name, cause):
     with pytest.raises(JobError, match=cause):
         read(name, b"")
+
+
+def test_an_ascii_ply_row_is_one_line_however_long(read):
+    shape = read("a.ply", (Path(__file__).parent / "files/long_rows.ply").read_bytes())
+    assert (len(shape.faces), shape.volume) == (12, pytest.approx(8000))
+
+
+def test_ascii_ply_rows_that_are_not_lines_must_fit_the_header(read):
+    header, end, body = ply("ascii").partition(b"end_header\n")
+    assert read("a.ply", header + end + body.replace(b"\n", b" ")).volume == pytest.approx(30)
+    with pytest.raises(JobError, match="more numbers than its header"):
+        read("a.ply", header.replace(b"face 12", b"face 6") + end + body)
+    with pytest.raises(JobError, match="fewer numbers than its header"):
+        read("a.ply", header + end + body.replace(b" 7\n", b"\n", 1))
+
+
+@pytest.mark.parametrize("count", [0, 5])
+def test_a_binary_stl_that_announces_too_few_triangles_is_read_whole(read, count):
+    assert read("a.stl", binary_stl()[:80] + struct.pack("<I", count) + binary_stl()[84:]).volume == pytest.approx(30)

@@ -22,6 +22,8 @@ MOST_STRUTS_ACROSS = 2_000  # a shape over the longest print is taken as meant o
 def check_job(job: Job) -> None:
     """Raise a JobError for the first thing that is wrong. A shape that is still in its file is not looked at."""
     check_number(job.scale, "scale", 1e-9, 1e9)
+    if isinstance(job.object, bool) or not isinstance(job.object, Integral | str | None):
+        raise JobError(f"object is {job.object!r}, but must be a name in quotes, or a number counted from 1.")
     for group in (job.material, job.foam, job.solver, job.print):
         _check_settings(group)
     if 0 < job.foam.max_strut < job.foam.min_strut:
@@ -58,8 +60,7 @@ def check_mesh(mesh: Mesh, job: Job) -> None:
     if faces.min() < 0 or faces.max() >= len(vertices):
         raise JobError(f"A face of the shape uses a vertex that is not among its {len(vertices)}. Export it again.")
     used = vertices[np.bincount(faces.ravel().astype(np.int64), minlength=len(vertices)) > 0]
-    if not (np.abs(used) < LARGEST).all():
-        raise JobError("A vertex of the shape is NaN, infinite or absurdly far away. Delete it and export again.")
+    check_vertices(used)
     for name, region in named_regions(job):
         if isinstance(region, Painted) and max(region.vertices) >= len(vertices):
             raise JobError(
@@ -67,6 +68,11 @@ def check_mesh(mesh: Mesh, job: Job) -> None:
                 f"{len(vertices) - 1}. Mark the region again on this mesh."
             )
     _check_size(float(np.ptp(used, axis=0).max()) * job.scale, job)
+
+
+def check_vertices(vertices: np.ndarray) -> None:
+    if not (np.abs(vertices) < LARGEST).all():
+        raise JobError("A vertex of the shape is NaN, infinite or absurdly far away. Delete it and export again.")
 
 
 def named_regions(job: Job) -> list[tuple[str, Region]]:

@@ -38,6 +38,7 @@ def read_job(path: str | Path) -> Job:
         printing.setdefault("drain", process.drain)
     return Job(
         shape=_shape(table.get("shape"), path.parent),
+        object=table.get("object"),
         scale=number(table.get("scale", 1.0), "scale"),
         fixtures=tuple(_region(each, name) for name, each in _entries(table, "fixture", REGION_KEYS)),
         loads=tuple(
@@ -115,7 +116,8 @@ def write_job(job: Job, path: str | Path) -> None:
     if isinstance(shape, Mesh):
         data, shape = _ply(shape), path.with_suffix(".shape.ply")
         write_whole(shape, data)
-    blocks = [_block("", {"version": VERSION, "shape": path_from(path.parent, Path(shape)), "scale": job.scale})]
+    top = {"version": VERSION, "shape": path_from(path.parent, Path(shape)), "object": job.object, "scale": job.scale}
+    blocks = [_block("", top)]
     blocks += [_block(f"[{name}]\n", asdict(getattr(job, name))) for name in SECTIONS]
     blocks += [_block("[[fixture]]\n", _region_keys(region)) for region in job.fixtures]
     for load in job.loads:

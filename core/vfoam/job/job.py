@@ -71,6 +71,7 @@ class Job:
     """All that one part is made from. Regions and drains are in the shape's coordinates after `scale`."""
 
     shape: Path | Mesh
+    object: int | str | None = None  # one of the shape's several, by number from 1 or by name
     scale: float = 1.0
     fixtures: tuple[Region, ...] = ()
     loads: tuple[Load, ...] = ()

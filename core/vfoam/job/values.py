@@ -14,7 +14,7 @@ SECTIONS: dict[str, Any] = {
     "solver": SolverSettings,
     "print": PrintSettings,
 }
-TOP_KEYS = ("version", "shape", "scale", *SECTIONS, "fixture", "load", "solid", "drain")
+TOP_KEYS = ("version", "shape", "object", "scale", *SECTIONS, "fixture", "load", "solid", "drain")
 TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 

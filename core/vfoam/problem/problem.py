@@ -12,7 +12,7 @@ from vfoam.patterns.walls.sides import side_triangles
 from vfoam.problem.refusals import check_fill, check_loads, untouched
 from vfoam.shape.bodies import held_bodies, named
 from vfoam.shape.patch import Patch
-from vfoam.shape.reading import read_mesh
+from vfoam.shape.reading import read_shape
 from vfoam.shape.regions import mark
 from vfoam.shape.repair import Repaired, repair
 from vfoam.shape.shape import Shape
@@ -85,9 +85,9 @@ class Problem:
 def prepare(job: Job) -> Problem:
     """Read and repair the shape and mark its regions, or refuse the job with the cause."""
     check_job(job)
-    mesh = job.shape
-    if not isinstance(mesh, Mesh):
-        mesh = read_mesh(mesh)
+    contents = read_shape(job.shape, job.object)
+    mesh = contents.mesh
+    if mesh is not job.shape:
         check_mesh(mesh, job)
     given = Mesh(np.asarray(mesh.vertices, np.float64) * job.scale, np.asarray(mesh.faces, np.int64))
     tolerance = min(SIMPLIFY_MM, SIMPLIFY_STRUTS * job.foam.min_strut)
@@ -112,7 +112,7 @@ def prepare(job: Job) -> Problem:
     thin = _thin_pad(job, shape)
     pads += [pad for pad in (thin, _side_pad(job, shape)) if pad.patch.area]
     warnings = _warnings(job, shape, loose, thin)
-    problem = Problem(job, shape, fixture, loads, cases, tuple(pads), repaired.repairs, warnings)
+    problem = Problem(job, shape, fixture, loads, cases, tuple(pads), contents.notes + repaired.repairs, warnings)
     check_loads(problem)
     check_fill(problem, thin.patch)
     return problem

@@ -19,12 +19,18 @@ def held_bodies(shape: Shape, fixture: Patch | None) -> tuple[Shape, list[Shape]
         body = np.repeat(np.arange(len(bodies)), [len(each.faces) for each in bodies])
         distance, face, _ = joined(bodies).closest(fixture.triangles.mean(axis=1))
         held = set(body[face[distance <= distance.min() + 1e-6 * shape.size]].tolist())
-    kept = [bodies[n] for n in sorted(held)]
+    kept = with_cavities(shape, [bodies[n] for n in sorted(held)])
+    return kept, [each for n, each in enumerate(bodies) if n not in held]
+
+
+def with_cavities(shape: Shape, chosen: list[Shape]) -> Shape:
+    """Some of the shape's bodies, with the cavities that lie in them."""
+    bodies, kept = [shell for shell in shape.shells if shell.volume > 0], list(chosen)
     for cavity in (shell for shell in shape.shells if shell.volume < 0):
         around = [each for each in bodies if each.volume > -cavity.volume and each.contains(cavity.vertices[:9]).any()]
         if around and around[-1] in kept:
             kept.append(cavity)
-    return joined(kept), [each for n, each in enumerate(bodies) if n not in held]
+    return joined(kept)
 
 
 def named(bodies: list[Shape]) -> str:

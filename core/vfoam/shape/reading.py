@@ -1,6 +1,9 @@
 """A mesh file, as it is, in any of the formats."""
 
+from collections.abc import Callable
 from pathlib import Path
+
+import numpy as np
 
 from vfoam.job.errors import JobError
 from vfoam.job.files import read_whole
@@ -10,13 +13,33 @@ from vfoam.shape.formats.obj import read_obj
 from vfoam.shape.formats.off import read_off
 from vfoam.shape.formats.ply import read_ply
 from vfoam.shape.formats.stl import read_stl
-from vfoam.shape.formats.threemf import read_3mf
+from vfoam.shape.formats.threemf import Plate, read_3mf
+from vfoam.shape.objects import Contents, one_body, printed
 
-READERS = {".stl": read_stl, ".obj": read_obj, ".ply": read_ply, ".off": read_off, ".3mf": read_3mf}
+READERS: dict[str, Callable[[bytes], Mesh | Plate]] = {
+    ".stl": read_stl,
+    ".obj": read_obj,
+    ".ply": read_ply,
+    ".off": read_off,
+    ".3mf": read_3mf,
+}
 
 
 def read_mesh(path: str | Path) -> Mesh:
-    path = Path(path)
+    return read_shape(path).mesh
+
+
+def read_shape(source: str | Path | Mesh, pick: int | str | None = None) -> Contents:
+    """What a slicer would print of the file or the mesh, or of its one object `pick`."""
+    read = source if isinstance(source, Mesh) else _read(Path(source))
+    if isinstance(read, Plate):
+        return printed(read, pick)
+    if pick is None or not len(read.faces):
+        return Contents(read)
+    return one_body(Mesh(np.asarray(read.vertices, np.float64), np.asarray(read.faces, np.int64)), pick)
+
+
+def _read(path: Path) -> Mesh | Plate:
     reader = READERS.get(path.suffix.lower())
     if reader is None:
         raise JobError(f"The shape {path} is not an STL, OBJ, PLY, OFF or 3MF file. Export it as one of those.")

@@ -8,6 +8,7 @@ import numpy as np
 from vfoam.job.errors import JobError
 from vfoam.job.job import Mesh
 from vfoam.shape import mending, solids
+from vfoam.shape.gaps import bridged
 from vfoam.shape.shape import Shape
 from vfoam.shape.surface import rolled
 from vfoam.shape.topology import compact, is_closed, welded
@@ -26,6 +27,7 @@ WORDS = {
     "holes": "Closed {} hole{s}.",
     "crossing": "Resolved the self-intersections of {} surface{s}.",
     "merged": "Merged {} overlapping surface{s} into the others.",
+    "gaps": "Joined bodies across {} hairline gap{s}.",
     "cavities": "Kept {} inner void{s} empty.",
 }
 SHEET = (
@@ -143,4 +145,5 @@ def _solid(whole: Shape, tolerance: float, done: Counter[str]) -> tuple[Shape | 
     shape = Shape.of(solids.combined(sound))
     shape = solids.without_specks(shape)
     done["merged"] = len(shells) - len(shape.shells)
+    shape, done["gaps"] = bridged(shape)
     return (shape if len(shape.faces) else None), moved

@@ -25,6 +25,9 @@ class Property:
     length: np.dtype | None
 
 
+Element = tuple[str, int, list[Property]]  # its name, its number of rows, and its columns
+
+
 def read_ply(data: bytes) -> Mesh:
     if not re.search(rb"\sformat\s+binary", data[:4096]):
         data = as_utf8(data)
@@ -34,15 +37,9 @@ def read_ply(data: bytes) -> Mesh:
     header, body = data[: end.start()], data[end.end() :]
     encoding = re.search(rb"\sformat\s+binary_(little|big)", header)
     order = encoding and {b"little": "<", b"big": ">"}[encoding[1]]
-    if not order:
-        body = all_numbers(body.replace(b",", b".")).tobytes()  # from here on, ASCII is binary with doubles alone
-    tables: dict[str, Columns] = {}
-    offset = 0
-    for name, count, properties in _elements(header, order):
-        if name == "face":
-            check_triangles(count)
-        if properties and not {"vertex", "face"} <= tables.keys():
-            tables[name], offset = _table(body, offset, count, properties)
+    elements = [each for each in _elements(header, order) if each[2]]
+    check_triangles(sum(count for name, count, _ in elements if name == "face"))
+    tables = _binary_tables(body, elements)[0] if order else _text_tables(body, elements)
     points, faces = tables.get("vertex", {}), tables.get("face", {})
     polygons = faces.get("vertex_indices") or faces.get("vertex_index")
     if not polygons or not set("xyz") <= points.keys():
@@ -51,11 +48,11 @@ def read_ply(data: bytes) -> Mesh:
         return triangulated(np.stack([points[axis][1] for axis in "xyz"], axis=1).astype(np.float64), *polygons)
 
 
-def _elements(header: bytes, order: str | None) -> list[tuple[str, int, list[Property]]]:
+def _elements(header: bytes, order: str | None) -> list[Element]:
     def kind(word: str) -> np.dtype:
         return np.dtype(order + TYPES[word] if order else "f8")
 
-    elements: list[tuple[str, int, list[Property]]] = []
+    elements: list[Element] = []
     for line in header.decode("latin-1").splitlines():
         match line.split():
             case ["element", name, count] if count.isdecimal():
@@ -67,6 +64,48 @@ def _elements(header: bytes, order: str | None) -> list[tuple[str, int, list[Pro
             case ["element" | "property", *_]:
                 raise ValueError(f"its header has the unknown line {line[:60]!r}")
     return elements
+
+
+def _text_tables(body: bytes, elements: list[Element]) -> dict[str, Columns]:
+    """A row is a line, and what stands on it past its columns is ignored. Rows laid out otherwise must fit exactly."""
+    numbers = all_numbers(body.replace(b",", b"."))
+    widths = np.array([width for line in body.split(b"\n") if (width := len(line.split()))], np.int64)
+    if len(widths) != sum(count for _, count, _ in elements):
+        tables, offset = _binary_tables(numbers.tobytes(), elements)  # as binary with doubles alone
+        if len(tables) == len(elements) and offset < numbers.nbytes:
+            raise ValueError("it holds more numbers than its header announces")
+        return tables
+    ends, tables, row = np.cumsum(widths), {}, 0
+    for name, count, properties in elements:
+        rows, row = slice(row, row + count), row + count
+        tables[name] = _lines(numbers, ends[rows] - widths[rows], ends[rows], properties)
+    return tables
+
+
+def _lines(numbers: np.ndarray, starts: np.ndarray, ends: np.ndarray, properties: list[Property]) -> Columns:
+    """The columns of rows that run from `starts` to `ends` among the numbers."""
+    columns = {}
+    for each in properties:
+        sizes = np.ones(len(starts))
+        if each.length is not None:
+            sizes, starts = numbers[np.minimum(starts, ends - 1)], starts + 1
+        if not ((sizes >= 0) & (starts + sizes <= ends)).all():
+            raise ValueError("a row has fewer numbers than its header announces, so it is damaged or truncated")
+        sizes = sizes.astype(np.int64)
+        before = np.cumsum(sizes) - sizes
+        columns[each.name] = sizes, numbers[np.repeat(starts - before, sizes) + np.arange(sizes.sum())]
+        starts = starts + sizes
+    return columns
+
+
+def _binary_tables(body: bytes, elements: list[Element]) -> tuple[dict[str, Columns], int]:
+    """The elements up to the vertices and faces, and the offset after them."""
+    tables: dict[str, Columns] = {}
+    offset = 0
+    for name, count, properties in elements:
+        if not {"vertex", "face"} <= tables.keys():
+            tables[name], offset = _table(body, offset, count, properties)
+    return tables, offset
 
 
 def _table(body: bytes, offset: int, count: int, properties: list[Property]) -> tuple[Columns, int]:

@@ -25,7 +25,7 @@ def read_stl(data: bytes) -> Mesh:
     elif held < count:
         raise ValueError(f"{TRUNCATED}: it holds {held:,} of the {count:,} triangles that it announces")
     else:
-        count = count or (0 if spare else held)  # some exporters leave the count at zero
+        count = count if spare else held  # some exporters leave the count at zero or too low; slicers go by the size
         check_triangles(count)
         corners = np.frombuffer(data, FACET, count, HEADER)["corners"]
     with np.errstate(invalid="ignore"):

@@ -4,39 +4,46 @@ import io
 import re
 import zipfile
 import zlib
-from array import array
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import cache
-from urllib.parse import unquote
+from dataclasses import dataclass
 from xml.parsers import expat
 
 import numpy as np
 
 from vfoam.job.errors import JobError
-from vfoam.job.job import Mesh
 from vfoam.job.limits import MOST_MESH_BYTES, check_triangles
 from vfoam.shape.formats.polygons import TRUNCATED, triangulated
+from vfoam.shape.formats.slicers import PROJECT_FILES, SETTINGS_FILES, ObjectSettings, Role, object_settings
+from vfoam.shape.formats.threemf_model import Model, Placing, entry_key
 
-UNITS = {"micron": 0.001, "millimeter": 1.0, "centimeter": 10.0, "inch": 25.4, "foot": 304.8, "meter": 1000.0}
-BUILD = "<build>"  # stands for the build among the objects' ids, which are numbers
 MOST_PLACED = 100_000  # objects that use each other many times over can describe billions in a few lines
 DEEPEST = 100
 
+Volume = tuple[np.ndarray, Role]  # faces (m, 3) on the plate's vertices
 
-@dataclass
+
+@dataclass(frozen=True, eq=False)
 class Item:
-    """An object's own mesh, and the objects that it places: their file, their id and a matrix for rows (4, 4)."""
+    """An object on the plate, with its volumes in the slicer's order."""
 
-    vertices: array = field(default_factory=lambda: array("d"))
-    corners: array = field(default_factory=lambda: array("q"))
-    parts: list[tuple[str, str, np.ndarray]] = field(default_factory=list)
+    name: str
+    volumes: list[Volume]
+    printable: bool
 
 
-def read_3mf(data: bytes) -> Mesh:
+@dataclass(frozen=True, eq=False)
+class Plate:
+    """The vertices of all items, in the file's order. A slicer's project `has_bed` at z = 0."""
+
+    vertices: np.ndarray
+    items: list[Item]
+    has_bed: bool
+
+
+def read_3mf(data: bytes) -> Plate:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return _build(archive)
+            return _Package(archive).plate()
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError):
         raise ValueError(f"{TRUNCATED}, or is not a 3MF archive") from None
     except expat.ExpatError as error:
@@ -45,83 +52,82 @@ def read_3mf(data: bytes) -> Mesh:
         raise ValueError(f"its model lacks {error}") from None
 
 
-def _build(archive: zipfile.ZipFile) -> Mesh:
+class _Package:
+    """An open archive, and the vertices that have been placed so far."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        _check_unpacked_size(archive)
+        self.archive = archive
+        self.entries = {entry_key(entry.filename): entry for entry in archive.infolist()}
+        self.models: dict[str, Model] = {}
+        self.settings: dict[str, ObjectSettings] = {}
+        for name in SETTINGS_FILES:
+            self.settings |= object_settings(archive.read(self.entries[name])) if name in self.entries else {}
+        links = archive.open(self.entries["_rels/.rels"]).read(1_000_000) if "_rels/.rels" in self.entries else b""
+        target = re.search(rb"(?i)Target=[\"']([^\"']*\.model)[\"']", links)
+        self.root = entry_key(target[1].decode()) if target else "3d/3dmodel.model"
+        self.vertices = [np.empty((0, 3))]
+        self.vertex_count = self.face_count = 0
+
+    def plate(self) -> Plate:
+        root = self._model(self.root)
+        items = [
+            Item(self._name(each), list(self._volumes(each, each.matrix, Role.SOLID, 0)), each.printable)
+            for each in root.build
+        ]
+        if not self.face_count and any(name.endswith(".gcode") for name in self.entries):
+            raise JobError("The 3MF holds only sliced G-code, and no shape. Save the project from the slicer instead.")
+        has_bed = any(name in self.entries for name in PROJECT_FILES)
+        return Plate(root.unit * np.concatenate(self.vertices), items, has_bed)
+
+    def _model(self, file: str) -> Model:
+        if file not in self.models:
+            with self.archive.open(self.entries[file]) as stream:
+                self.models[file] = Model(stream, file)
+        return self.models[file]
+
+    def _settings(self, placing: Placing) -> ObjectSettings:
+        """Slicers describe the objects of the root file alone; the ids of other files may repeat those."""
+        return self.settings.get(placing.key, ObjectSettings()) if placing.file == self.root else ObjectSettings()
+
+    def _name(self, placing: Placing) -> str:
+        """A copy has the name of its original, which is its only component."""
+        resource = self._model(placing.file).objects[placing.key]
+        names = [self._settings(placing).name, resource.name]
+        names += [self._settings(each).name for each in resource.components[:1]]
+        return next((name.strip() for name in names if name.strip()), "")
+
+    def _volumes(self, placing: Placing, matrix: np.ndarray, role: Role, depth: int) -> Iterator[Volume]:
+        if depth > DEEPEST:
+            raise ValueError("an object contains itself")
+        resource, settings = self._model(placing.file).objects[placing.key], self._settings(placing)
+        role = Role.HELPER if resource.helper else role
+        faces = self._place(np.array(resource.vertices).reshape(-1, 3), np.array(resource.corners), matrix)
+        for span, kind in settings.ranges or [(slice(0, len(faces)), role)]:
+            if not 0 <= span.start <= span.stop <= len(faces):
+                raise ValueError("its slicer settings list triangles that are not there")
+            if span.start < span.stop:
+                yield faces[span], kind if role is Role.SOLID else role
+        for place, each in enumerate(resource.components):
+            kind = settings.role_of(place, each.key) if role is Role.SOLID else role
+            yield from self._volumes(each, each.matrix @ matrix, kind, depth + 1)
+
+    def _place(self, vertices: np.ndarray, corners: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+        """Adds the vertices to the plate's, and gives the faces on them."""
+        faces = self.vertex_count + triangulated(vertices, np.full(len(corners) // 3, 3), corners).faces
+        self.vertex_count, self.face_count = self.vertex_count + len(vertices), self.face_count + len(faces)
+        check_triangles(max(self.face_count, self.vertex_count // 3))
+        if len(self.vertices) > MOST_PLACED:
+            raise ValueError(f"it places more than {MOST_PLACED:,} objects")
+        with np.errstate(all="ignore"):
+            self.vertices.append(vertices @ matrix[:3, :3] + matrix[3, :3])
+            return faces[:, ::-1] if np.linalg.det(matrix) < 0 else faces
+
+
+def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
     unpacked = sum(entry.file_size for entry in archive.infolist())
     if unpacked > MOST_MESH_BYTES:
         raise JobError(
             f"The 3MF unpacks to {unpacked / 1e6:,.0f} MB; the limit is {MOST_MESH_BYTES / 1e6:,.0f} MB. "
             "Export the one object that you need, with fewer triangles."
         )
-    entries = {_key(entry.filename): entry for entry in archive.infolist()}
-    links = archive.open(entries["_rels/.rels"]).read(1_000_000) if "_rels/.rels" in entries else b""
-    target = re.search(rb"(?i)Target=[\"']([^\"']*\.model)[\"']", links)
-    root = _key(target[1].decode()) if target else "3d/3dmodel.model"
-
-    @cache
-    def model(name: str) -> tuple[dict[str, Item], float]:
-        return _parse(archive, entries[name], name)
-
-    def placed(name: str, key: str, matrix: np.ndarray, depth: int) -> Iterator[tuple[Item, np.ndarray]]:
-        if depth > DEEPEST:
-            raise ValueError("an object contains itself")
-        item = model(name)[0][key]
-        yield item, matrix
-        for other, part, placing in item.parts:
-            yield from placed(other, part, placing @ matrix, depth + 1)
-
-    vertices, faces, count, triangles = [], [], 0, 0
-    for number, (item, matrix) in enumerate(placed(root, BUILD, np.eye(4), 0)):
-        triangles += len(item.corners) // 3
-        check_triangles(max(triangles, count // 3))
-        if number > MOST_PLACED:
-            raise ValueError(f"it places more than {MOST_PLACED:,} objects")
-        mesh = triangulated(
-            np.array(item.vertices).reshape(-1, 3), np.full(len(item.corners) // 3, 3), np.array(item.corners)
-        )
-        with np.errstate(all="ignore"):
-            vertices.append(mesh.vertices @ matrix[:3, :3] + matrix[3, :3])
-            faces.append(count + (mesh.faces[:, ::-1] if np.linalg.det(matrix) < 0 else mesh.faces))
-        count += len(mesh.vertices)
-    return Mesh(model(root)[1] * np.concatenate(vertices), np.concatenate(faces))
-
-
-def _key(name: str) -> str:
-    return unquote(name).replace("\\", "/").lstrip("/").lower()
-
-
-def _parse(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> tuple[dict[str, Item], float]:
-    """One file's objects by id, and its unit in mm."""
-    items, item, unit = {BUILD: Item()}, Item(), "millimeter"
-
-    def start(tag: str, given: dict[str, str]) -> None:
-        nonlocal item, unit
-        match tag.rpartition(":")[2]:
-            case "vertex":
-                item.vertices.extend((float(given["x"]), float(given["y"]), float(given["z"])))
-            case "triangle":
-                item.corners.extend((int(given["v1"]), int(given["v2"]), int(given["v3"])))
-                check_triangles(len(item.corners) // 3)
-            case "object":
-                item = Item()
-                items[given["id"]] = Item() if "support" in given.get("type", "") else item
-            case "item" | "component" as kind:
-                file = next((_key(value) for key, value in given.items() if key.endswith(":path")), name)
-                matrix = np.eye(4)
-                if "transform" in given:
-                    matrix[:, :3] = np.array(given["transform"].split(), float).reshape(4, 3)
-                (items[BUILD] if kind == "item" else item).parts.append((file, given["objectid"], matrix))
-            case "model":
-                unit = given.get("unit", unit).lower()
-
-    def doctype(*_: object) -> None:
-        raise ValueError("it has a DOCTYPE, which 3MF forbids")
-
-    parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.StartDoctypeDeclHandler = start, doctype
-    with archive.open(entry) as file:
-        while chunk := file.read(1 << 20):
-            parser.Parse(chunk)
-        parser.Parse(b"", True)
-    if unit not in UNITS:
-        raise ValueError(f"its unit {unit!r} is none of {', '.join(UNITS)}")
-    return items, UNITS[unit]

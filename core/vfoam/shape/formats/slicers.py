@@ -1,0 +1,68 @@
+"""What slicers add to a 3MF: the names of its objects, and which of their volumes are printed.
+
+PrusaSlicer keeps an object's volumes in one mesh, and lists their ranges of triangles in a settings file. Bambu Studio
+and OrcaSlicer keep them as components, which their settings file lists as parts. Cura marks an object in its metadata.
+"""
+
+from dataclasses import dataclass, field
+from enum import Enum
+from xml.etree import ElementTree
+
+SETTINGS_FILES = ("metadata/slic3r_pe_model.config", "metadata/model_settings.config")
+PROJECT_FILES = ("metadata/slic3r_pe.config", "metadata/project_settings.config", "cura/preferences.cfg")
+CURA_HELPERS = ("anti_overhang_mesh", "cutting_mesh", "infill_mesh", "support_mesh")
+
+
+class Role(Enum):
+    SOLID = "solid"
+    NEGATIVE = "negative"
+    HELPER = "helper"  # a modifier, a support, or a blocker or enforcer of supports
+
+
+ROLES = dict.fromkeys(("NegativeVolume", "negative_part"), Role.NEGATIVE) | dict.fromkeys(
+    ("1", "ParameterModifier", "SupportBlocker", "SupportEnforcer")
+    + ("modifier_part", "support_blocker", "support_enforcer"),
+    Role.HELPER,
+)
+
+
+@dataclass(frozen=True)
+class ObjectSettings:
+    """`ranges` are slices of the object's triangles, and `parts` the ids of its components, each with its role."""
+
+    name: str = ""
+    ranges: list[tuple[slice, Role]] = field(default_factory=list)
+    parts: list[tuple[str, Role]] = field(default_factory=list)
+
+    def role_of(self, place: int, key: str) -> Role:
+        """Of the component at this place. Copies of a volume share an id, and may differ in their roles."""
+        candidates = [*self.parts[place : place + 1], *self.parts]
+        return next((role for part, role in candidates if part == key), Role.SOLID)
+
+
+def object_settings(data: bytes) -> dict[str, ObjectSettings]:
+    """From a slicer's settings file, by the object's id."""
+    if b"<!DOCTYPE" in data:
+        raise ValueError("its slicer settings have a DOCTYPE, which 3MF forbids")
+    try:
+        config = ElementTree.fromstring(data)
+    except ElementTree.ParseError as error:
+        raise ValueError(f"its slicer settings are damaged or truncated ({error})") from None
+    return {each.attrib["id"]: _settings(each) for each in config.findall("object")}
+
+
+def _settings(element: ElementTree.Element) -> ObjectSettings:
+    settings = ObjectSettings(_metadata(element).get("name", ""))
+    for volume in element.findall("volume") + element.findall("part"):
+        metadata = _metadata(volume)
+        kind = volume.get("subtype") or metadata.get("volume_type") or metadata.get("modifier", "")
+        role = ROLES.get(kind, Role.SOLID)  # slicers too print a kind that they do not know
+        if "firstid" in volume.attrib:
+            settings.ranges.append((slice(int(volume.attrib["firstid"]), int(volume.attrib["lastid"]) + 1), role))
+        else:
+            settings.parts.append((volume.attrib["id"], role))
+    return settings
+
+
+def _metadata(element: ElementTree.Element) -> dict[str, str]:
+    return {each.get("key", ""): each.get("value", "") for each in element.findall("metadata")}
