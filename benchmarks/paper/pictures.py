@@ -12,8 +12,8 @@ from PIL import Image
 
 from benchmarks.paper.runs import Run
 from vfoam.foam.foam import Foam
-from vfoam.patterns.walls.outline import shadow
 from vfoam.patterns.walls.solid import capsules
+from vfoam.shape.outline import shadow
 from vfoam.shape.shape import Shape
 
 

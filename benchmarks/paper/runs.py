@@ -69,7 +69,7 @@ def run(job: Job, resolution: Resolution | None = None, **settings: object) -> R
 
     design, history = optimize(study, study.even, watch)
     foam, settings = study.pattern.complete(study.pattern.build(design)[0]), study.problem.job.foam
-    foam = fit(foam, study.gauge, settings.fill * study.problem.shape.volume, settings)[0]
+    foam = fit(foam, study.pattern.volume, settings.fill * study.problem.shape.volume, settings)[0]
     compliances = np.array([row["compliance_Nmm"] for row in history])
     return Run(study, design, foam, foams, compliances, float(np.median(np.diff(times))))
 

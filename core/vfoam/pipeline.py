@@ -46,7 +46,7 @@ def run(job: Job, progress: Watcher | None = None, start: Design | None = None) 
     foam = study.finished(design)
 
     watch(Progress("Building the part", 0.6, len(history[1:]), foam=foam, design=design))
-    part = build_part(problem, foam)
+    part = build_part(study.pattern, foam, job.foam.fill)
     print_check = check_print(problem, part)
 
     watch(Progress("Checking the part", 0.8, len(history[1:])))

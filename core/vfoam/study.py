@@ -1,14 +1,13 @@
 """A problem with the pattern and the model that its job chooses, and the even foam that it starts from."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from vfoam.foam.foam import Design, Foam, Pattern
-from vfoam.foam.seeds import even_seeds
+from vfoam.foam.foam import Design, Foam
+from vfoam.foam.pattern import Pattern
 from vfoam.models.beam.model import BeamModel
 from vfoam.models.model import Model
 from vfoam.models.solid.choice import prefers_solid
@@ -16,9 +15,7 @@ from vfoam.models.solid.difference import by_difference
 from vfoam.models.solid.model import SolidModel
 from vfoam.optimize.search import Search
 from vfoam.part.fill import fit, refusal
-from vfoam.part.volume import gauge
-from vfoam.patterns.struts.pattern import Struts
-from vfoam.patterns.walls.pattern import Walls
+from vfoam.patterns.choice import pattern_of
 from vfoam.problem.problem import Problem
 from vfoam.progress import Progress, Watcher
 
@@ -27,11 +24,10 @@ COMPLETION = 1.1  # room to leave for what `complete` adds to the thinnest foam:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`gauge` estimates the volume of a foam's part. The `sketch` has even seeds, and about the right radius."""
+    """The `sketch` has even seeds, and about the right radius."""
 
     problem: Problem
     pattern: Pattern
-    gauge: Callable[[Foam], float]
     sketch: Design
 
     def finished(self, design: Design) -> Foam:
@@ -41,7 +37,9 @@ class Study:
     def even_foam(self) -> Foam:
         """Even cells with one radius, at the job's fill."""
         settings = self.problem.job.foam
-        return fit(self.finished(self.sketch), self.gauge, settings.fill * self.problem.shape.volume, settings)[0]
+        return fit(
+            self.finished(self.sketch), self.pattern.volume, settings.fill * self.problem.shape.volume, settings
+        )[0]
 
     @cached_property
     def even(self) -> Design:
@@ -52,7 +50,7 @@ class Study:
     def model_name(self) -> str:
         """Walls have no beams."""
         asked = self.problem.job.solver.model
-        solid = self.pattern.axis is not None or asked == "solid"
+        solid = self.even_foam.axis is not None or asked == "solid"
         solid = solid or (asked == "auto" and prefers_solid(self.problem, self.even_foam))
         return "solid" if solid else "beam"
 
@@ -76,7 +74,7 @@ class Study:
 
     @cached_property
     def search(self) -> Search:
-        search = Search(self.problem, self.pattern, self.model, self.gauge, self.even_foam)
+        search = Search(self.problem, self.pattern, self.model, self.even_foam)
         if isinstance(self.model, SolidModel) and self.problem.job.solver.gradient == "difference":
             return replace(search, by_seeds=by_difference(self.model, self.pattern))
         return search
@@ -84,16 +82,16 @@ class Study:
 
 def study_of(problem: Problem) -> Study:
     """Raises JobError where even the thinnest foam has more than the job's fill."""
-    settings, volume_of, fixed = problem.job.foam, gauge(problem), problem.plate_volume
-    pattern: Pattern = Walls(problem) if settings.pattern == "walls" else Struts(problem)
-    seeds, least = even_seeds(pattern, settings.cells, settings.variation), settings.min_strut / 2
+    settings, pattern, fixed = problem.job.foam, pattern_of(problem), problem.plate_volume
+    seeds, least = pattern.even_seeds(settings.cells, settings.variation), settings.min_strut / 2
     room = settings.fill * problem.shape.volume - fixed
-    thinnest = max(volume_of(pattern.build(Design(seeds, np.full(len(seeds), least)))[0]) - fixed, 1e-3 * room)
+    foam = pattern.build(Design(seeds, np.full(len(seeds), least)))[0]
+    thinnest = max(pattern.volume(foam) - fixed, 1e-3 * room)
     if COMPLETION * thinnest > room:
         raise refusal((fixed + COMPLETION * thinnest) / problem.shape.volume, settings)
-    radius = least * (room / thinnest) ** (1 / 2 if pattern.axis is None else 1)
+    radius = least * (room / thinnest) ** (1 / foam.growth)
     radius = max(min(radius, settings.max_strut / 2 or pattern.cell / 2), least)
-    return Study(problem, pattern, volume_of, Design(seeds, np.full(len(seeds), radius)))
+    return Study(problem, pattern, Design(seeds, np.full(len(seeds), radius)))
 
 
 def optimize(study: Study, design: Design, watch: Watcher) -> tuple[Design, list[dict]]:

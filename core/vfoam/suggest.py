@@ -81,10 +81,14 @@ def _fill_range(problem: Problem, cells: int) -> tuple[float, float]:
     finished = study.finished(thinnest)
     if not len(finished.edges):
         return math.inf, MOST_FILL
-    least = solid + COMPLETION * (max(study.gauge(study.pattern.build(thinnest)[0]), study.gauge(finished)) - solid)
+    least = solid + COMPLETION * (
+        max(study.pattern.volume(study.pattern.build(thinnest)[0]), study.pattern.volume(finished)) - solid
+    )
     most = MOST_FILL * volume
     if foam.max_strut:
-        most = min(most, study.gauge(replace(finished, radii=np.full(len(finished.radii), foam.max_strut / 2))))
+        most = min(
+            most, study.pattern.volume(replace(finished, radii=np.full(len(finished.radii), foam.max_strut / 2)))
+        )
     return math.ceil(100 * least / volume) / 100, math.floor(100 * most / volume + 1e-9) / 100
 
 

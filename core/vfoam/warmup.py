@@ -3,10 +3,10 @@
 import numpy as np
 from numba.core import event
 
+from vfoam.foam.chains import straighten
 from vfoam.foam.diagram import diagram, trace
 from vfoam.linalg.dissection import dissect
 from vfoam.linalg.fronts import factorize, plan
-from vfoam.patterns.struts.chains import straighten
 from vfoam.progress import Progress, Watcher
 
 

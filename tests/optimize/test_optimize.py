@@ -1,3 +1,4 @@
+from functools import partial
 from itertools import islice
 from types import SimpleNamespace
 
@@ -6,11 +7,11 @@ import pytest
 
 import shapes
 from vfoam.foam.foam import Design
-from vfoam.foam.seeds import even_seeds
 from vfoam.optimize.descent import relative_change
 from vfoam.optimize.gcmma import gcmma
-from vfoam.optimize.regularity import Regularity
+from vfoam.optimize.regularity import WidthEnergy, shape_energy
 from vfoam.optimize.split import split_busy_cells
+from vfoam.patterns.choice import pattern_of
 from vfoam.patterns.struts.pattern import Struts
 from vfoam.problem.problem import prepare
 
@@ -39,22 +40,24 @@ def pattern():
 
 def test_shape_energy_is_the_squared_distance_from_the_centroid(pattern):
     centres = np.stack(np.meshgrid(*[[5.0, 15]] * 3), axis=-1).reshape(-1, 3)
-    energy = Regularity(pattern, 500)
-    assert energy(centres, 1, 0)[0] < 2e-3
-    assert energy(10 + 0.6 * (centres - 10), 1, 0)[0] == pytest.approx(3 * 0.2**2, rel=0.05)
+    assert shape_energy(pattern, centres)[0] < 1e-9
+    assert shape_energy(pattern, 10 + 0.6 * (centres - 10))[0] == pytest.approx(3 * 0.2**2, rel=0.003)
 
 
-def test_regularity_slopes_match_finite_differences(pattern):
-    rng = np.random.default_rng(0)
-    seeds, move, energy = rng.uniform(0, 9, (8, 3)), rng.normal(size=(8, 3)), Regularity(pattern, 8)
-    difference = (energy(seeds + 1e-6 * move, 2, 3)[0] - energy(seeds - 1e-6 * move, 2, 3)[0]) / 2e-6
-    assert energy(seeds, 0, 1)[0] > 0
-    assert (energy(seeds, 2, 3)[1] * move).sum() == pytest.approx(difference, rel=1e-5)
+@pytest.mark.parametrize("kind", ["struts", "walls"])
+def test_regularity_slopes_match_finite_differences(kind):
+    pattern, rng = pattern_of(prepare(shapes.job(shapes.tube(), pattern=kind, fill=0.6))), np.random.default_rng(0)
+    seeds, move = pattern.samples(40, rng)[:12] * (0.5, 1.2, 1) + 3, rng.normal(size=(12, 3)) * pattern.moves
+    seeds = np.where(pattern.moves, seeds, pattern.samples(1, rng))
+    for energy in (partial(shape_energy, pattern), WidthEnergy(pattern, 12)):
+        difference = (energy(seeds + 1e-6 * move)[0] - energy(seeds - 1e-6 * move)[0]) / 2e-6
+        assert energy(seeds)[0] > 0
+        assert (energy(seeds)[1] * move).sum() == pytest.approx(difference, rel=1e-4)
 
 
 def test_busy_cells_of_a_slab_split_side_by_side():
     pattern = Struts(prepare(shapes.job(shapes.box(60, 60, 8), cells=30, fill=0.5)))
-    seeds = even_seeds(pattern, 30, 0)
+    seeds = pattern.even_seeds(30, 0)
     assert split_busy_cells(Design(seeds, np.full(30, 0.4)), pattern, 0.4) is None
     split = split_busy_cells(Design(seeds, np.full(30, 2.0)), pattern, 0.4)
     assert len(split.seeds) == 60

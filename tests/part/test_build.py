@@ -11,7 +11,7 @@ from vfoam.job.errors import JobError
 from vfoam.job.job import Ball, Box, Mesh, Solid
 from vfoam.part.build import build_part
 from vfoam.part.export import single_precision
-from vfoam.part.volume import gauge
+from vfoam.patterns.choice import pattern_of
 from vfoam.problem.problem import prepare
 from vfoam.shape.shape import Shape
 
@@ -22,7 +22,7 @@ CROSS = Foam(
 
 def built(foam, mesh=None, **changes):
     problem = prepare(shapes.job(mesh, **changes))
-    part = build_part(problem, foam)
+    part = build_part(pattern_of(problem), foam, problem.job.foam.fill)
     return problem, part, welded(single_precision(part.vertices), part.faces)
 
 
@@ -111,7 +111,7 @@ def test_each_body_of_the_shape_keeps_its_piece():
 @pytest.mark.parametrize("foam", [lattice(), CROSS], ids=["struts", "walls"])
 def test_the_gauge_tells_the_volume_of_the_part(foam):
     problem, part, mesh = built(foam, pattern="struts" if foam.axis is None else "walls", fill=0.4)
-    assert gauge(problem)(part.foam) == pytest.approx(mesh.volume, rel=0.015)
+    assert pattern_of(problem).volume(part.foam) == pytest.approx(mesh.volume, rel=0.015)
 
 
 def test_the_same_foam_gives_the_same_mesh():

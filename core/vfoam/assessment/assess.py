@@ -6,7 +6,6 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from vfoam.foam.foam import Design, Foam
-from vfoam.foam.seeds import even_seeds
 from vfoam.models.beam.buckling import HELD_ENDS, buckling_factors
 from vfoam.models.check.analysis import analyse
 from vfoam.models.model import Behaviour
@@ -55,9 +54,11 @@ def assess(study: Study, design: Design, part: Part) -> Assessment:
 
 def _even_compliance(study: Study, own: float) -> float:
     """What the gain is measured against. The solid model reads an even foam too stiff, so it is not asked."""
-    problem, walls = study.problem, study.pattern.axis is not None
+    problem, walls = study.problem, study.even_foam.axis is not None
     compliance, foam = (np.inf, study.even_foam) if walls else _stiffest_even_struts(study)
-    if (walls or compliance > DOUBTFUL_GAIN * own) and (found := analyse(problem, build_part(problem, foam))):
+    if (walls or compliance > DOUBTFUL_GAIN * own) and (
+        found := analyse(problem, build_part(study.pattern, foam, problem.job.foam.fill))
+    ):
         return float(found.compliance.sum())
     return compliance
 
@@ -66,7 +67,7 @@ def _stiffest_even_struts(study: Study) -> tuple[float, Foam]:
     """By beams, and of several foams: with few cells, unlucky struts would flatter the gain."""
     settings = study.problem.job.foam
     others = range(settings.variation + 1, settings.variation + min(EVEN_FOAMS, EVEN_CELLS // settings.cells))
-    designs = [Design(even_seeds(study.pattern, settings.cells, each), study.even.radii) for each in others]
+    designs = [Design(study.pattern.even_seeds(settings.cells, each), study.even.radii) for each in others]
     foams = [study.even_foam, *map(study.finished, designs)]
     return min(((study.beams.respond(foam).compliance, foam) for foam in foams), key=lambda pair: pair[0])
 

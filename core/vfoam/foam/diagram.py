@@ -6,8 +6,12 @@ import numba
 import numpy as np
 from scipy.spatial import Delaunay, cKDTree
 
+from vfoam.foam.voronoi import corner_points
+from vfoam.shape.shape import Shape
+
 JITTER = 1e-6  # of the diagram's size: far above rounding, far below anything printed
 GHOSTS = 4.0 * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])  # in sizes of the diagram
+OTHERS = np.array([[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]])  # the corners of a tetrahedron's faces
 MOST_SIDES = 128  # of one cell's piece of one triangle
 
 
@@ -29,12 +33,14 @@ class Traces:
     """Straight pieces of the lines between cells: on triangle `face` (m,), between the seeds `pair` (m, 2).
 
     Each has two `ends` (m, 2, 3). A `stop` (m, 2) is the third seed met there, or -1 - k for the triangle's side k.
+    The `cones` (n, 4) from each seed over its pieces of the triangles have this volume, and this moment about the seed.
     """
 
     face: np.ndarray
     pair: np.ndarray
     stop: np.ndarray
     ends: np.ndarray
+    cones: np.ndarray
 
 
 def diagram(seeds: np.ndarray, bounds: np.ndarray) -> Diagram:
@@ -53,11 +59,39 @@ def trace(cells: Diagram, triangles: np.ndarray) -> Traces:
     first = cKDTree(cells.seeds).query(triangles.mean(axis=1))[1]
     room = 2 * len(triangles) + 20 * len(cells.seeds)
     while True:
-        labels, ends = np.empty((room, 5), np.int64), np.empty((room, 2, 3))
-        count = _trace(np.ascontiguousarray(triangles), first, cells.seeds, *cells.neighbours, labels, ends)
+        labels, ends, cones = np.empty((room, 5), np.int64), np.empty((room, 2, 3)), np.zeros((len(cells.seeds), 4))
+        count = _trace(np.ascontiguousarray(triangles), first, cells.seeds, *cells.neighbours, labels, ends, cones)
         if count <= room:
-            return Traces(labels[:count, 0], labels[:count, 1:3], labels[:count, 3:], ends[:count])
+            return Traces(labels[:count, 0], labels[:count, 1:3], labels[:count, 3:], ends[:count], cones)
         room = count
+
+
+def inner_edges(
+    cells: Diagram, shape: Shape, piercing: np.ndarray, trios: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The stretches of Voronoi edges inside the shape, given the points (k, 3) where the edges of sorted `trios` of
+    seeds pierce it. Returns those points and then every Voronoi vertex, the stretches (m, 2), and their trios."""
+    count, tetrahedra = len(cells.seeds), cells.tetrahedra
+    points = np.vstack([piercing, corner_points(cells.seeds, tetrahedra, np.zeros((1, 3, 3)), np.zeros((1, 3)))])
+    one, corner = np.nonzero(cells.across > np.arange(len(tetrahedra))[:, None])
+    whole = np.sort(tetrahedra[one[:, None], OTHERS[corner]], axis=1)
+    real = whole[:, 2] < count - len(GHOSTS)
+    ends = len(piercing) + np.column_stack([one, cells.across[one, corner]])[real]
+
+    stops = np.concatenate([ends.ravel(), np.arange(len(piercing))])
+    trios = np.vstack([np.repeat(whole[real], 2, axis=0), trios])
+    a, b, c = cells.seeds[trios.T]
+    key = trio_keys(trios, count)
+    order = np.lexsort(((np.cross(b - a, c - a) * (points[stops] - a)).sum(axis=1), key))
+    same = np.diff(key[order]) == 0
+    edges = np.column_stack([stops[order][:-1], stops[order][1:]])[same]
+    inside = shape.depth(points[edges].mean(axis=1)) > 0
+    return points, edges[inside], trios[order][1:][same][inside]
+
+
+def trio_keys(seeds: np.ndarray, count: int) -> np.ndarray:
+    """One number for each row of three seeds."""
+    return (seeds[:, 0].astype(np.int64) * (count + 1) + seeds[:, 1]) * (count + 1) + seeds[:, 2] + 1
 
 
 @numba.njit(cache=True)
@@ -69,6 +103,7 @@ def _trace(
     neighbour: np.ndarray,
     labels: np.ndarray,
     ends: np.ndarray,
+    cones: np.ndarray,
 ) -> int:
     """Floods each triangle cell by cell. A polygon's row is a corner and the label of the side that leaves it."""
     count = 0
@@ -86,6 +121,7 @@ def _trace(
             for at in range(start[own], start[own + 1]):
                 sides = _clip(polygon, sides, seeds, own, neighbour[at], spare)
                 polygon, spare = spare, polygon
+            _add_cone(polygon, sides, seeds[own], cones[own])
             for k in range(sides):
                 other, after = int(polygon[k, 3]), (k + 1) % sides
                 if other >= 0 and seen[other] != face:
@@ -98,6 +134,18 @@ def _trace(
                         ends[count, 0, axis], ends[count, 1, axis] = polygon[k, axis], polygon[after, axis]
                 count += other > own
     return count
+
+
+@numba.njit(cache=True)
+def _add_cone(polygon: np.ndarray, sides: int, apex: np.ndarray, sums: np.ndarray) -> None:
+    for k in range(2, sides):
+        a, b, c, volume = polygon[0], polygon[k - 1], polygon[k], 0.0
+        for x in range(3):
+            y, z = (x + 1) % 3, (x + 2) % 3
+            volume += (a[x] - apex[x]) * ((b[y] - a[y]) * (c[z] - a[z]) - (b[z] - a[z]) * (c[y] - a[y])) / 6
+        sums[0] += volume
+        for x in range(3):
+            sums[1 + x] += volume * (a[x] + b[x] + c[x] - 3 * apex[x]) / 4
 
 
 @numba.njit(cache=True)

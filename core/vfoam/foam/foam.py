@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
@@ -23,6 +22,16 @@ class Foam:
     def lengths(self) -> np.ndarray:
         return np.linalg.norm(self.points[self.edges[:, 1]] - self.points[self.edges[:, 0]], axis=1)
 
+    @property
+    def across(self) -> list[int]:
+        """The coordinates in which distances from the edges are measured."""
+        return [each for each in range(3) if each != self.axis]
+
+    @property
+    def growth(self) -> int:
+        """The power of the radius with which a section's area grows."""
+        return len(self.across) - 1
+
 
 @dataclass(frozen=True, eq=False)
 class Design:
@@ -40,31 +49,20 @@ class Slope:
     points: np.ndarray
     radii: np.ndarray
 
+    def __add__(self, other: "Slope") -> "Slope":
+        return Slope(self.points + other.points, self.radii + other.radii)
+
+    def __mul__(self, factor: float) -> "Slope":
+        return Slope(factor * self.points, factor * self.radii)
+
 
 Pullback = Callable[[Slope], Slope]
+Builder = Callable[[np.ndarray, np.ndarray], tuple[Foam, Pullback]]
+"""From the optimizer's points and radii to a foam, with the map from a slope on that foam to one on them."""
 
 
-class Pattern(Protocol):
-    """Struts or walls: how seeds become a foam inside one shape."""
-
-    cell: float
-    """The mean width of a cell of the even foam."""
-
-    axis: int | None
-    """The axis of walls, along which seeds and joints do not move; None for struts."""
-
-    def samples(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        """About `count` points (n, 3), evenly spread over the room that the cells share."""
-        ...
-
-    def build(self, design: Design) -> tuple[Foam, Pullback]:
-        """The design's foam, and the map from a slope on that foam to a slope on the design."""
-        ...
-
-    def loosen(self, foam: Foam) -> Callable[[np.ndarray, np.ndarray], tuple[Foam, Pullback]]:
-        """For the polish: a map from moved points and new radii to this foam, kept inside the shape."""
-        ...
-
-    def complete(self, foam: Foam) -> Foam:
-        """The foam with what it still needs to show the whole shape."""
-        ...
+def joint_radii(edges: np.ndarray, radii: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """A smooth greatest radius at each joint, and its derivative (m, 2) by each strut that ends there."""
+    weight = np.maximum(np.bincount(edges.ravel(), np.repeat(radii**4, 2), count), 1e-300)
+    greatest = np.bincount(edges.ravel(), np.repeat(radii**5, 2), count) / weight
+    return greatest, radii[:, None] ** 3 * (5 * radii[:, None] - 4 * greatest[edges]) / weight[edges]

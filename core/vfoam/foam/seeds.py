@@ -1,20 +1,12 @@
-"""The even foam that every run starts from."""
+"""Lloyd's method, which spreads seeds evenly."""
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from vfoam.foam.foam import Pattern
 from vfoam.foam.voronoi import scatter
 
 LLOYD_STEPS = 20  # cells hardly change after this many
 SAMPLES_PER_SEED = 40
-
-
-def even_seeds(pattern: Pattern, count: int, variation: int) -> np.ndarray:
-    """Seeds (count, 3) near the centroids of their cells, by Lloyd's method from a random start."""
-    rng = np.random.default_rng(variation)
-    samples = pattern.samples(SAMPLES_PER_SEED * count, rng)
-    return relaxed(samples[rng.permutation(len(samples))[:count]], samples)
 
 
 def relaxed(seeds: np.ndarray, samples: np.ndarray) -> np.ndarray:

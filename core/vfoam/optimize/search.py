@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
-from vfoam.foam.foam import Design, Foam, Pattern
+from vfoam.foam.foam import Design, Foam
+from vfoam.foam.pattern import Pattern
 from vfoam.models.model import Model, Response
 from vfoam.optimize.descent import Goal, Limits, Respond, Step, descend, through
-from vfoam.optimize.regularity import Regularity
+from vfoam.optimize.regularity import WidthEnergy, shape_energy
 from vfoam.optimize.split import split_busy_cells
 from vfoam.problem.problem import Problem
 
@@ -19,7 +20,6 @@ WIDTH_WEIGHT = 100.0  # keeps cells within a few percent of their widest
 SEED_STRIDE = 0.1  # in cells; longer steps flip too many edges at once
 JOINT_STRIDE = 0.03
 JOINT_REACH = 0.2  # in cells, per round of the polish: straightens rows of struts, and the cells still show
-THICKEST = 0.3  # radius, in cells; thicker struts were no stiffer, and hid the cells
 SEED_ROUNDS = (0.2, 0.35)  # shares of the iterations. Each round starts with the volume gauged anew
 POLISH_ROUNDS = (0.2, 0.25)
 SPLIT_GAIN = 0.97  # a split must pay for the slower steps that follow
@@ -43,7 +43,6 @@ class Search:
     problem: Problem
     pattern: Pattern
     model: Model
-    gauge: Callable[[Foam], float]
     even_foam: Foam
     by_seeds: Callable[[Design], Response] | None = None
 
@@ -63,8 +62,14 @@ class Search:
     def _move_seeds(self, design: Design) -> Iterator[Iterate]:
         job, cell, bounds = self.problem.job, self.pattern.cell, self.problem.shape.bounds
         low, high = (np.where(self._moves, edge, design.seeds) for edge in (bounds[0] - cell, bounds[1] + cell))
-        limits, weight = Limits(low, high, SEED_STRIDE * cell, *self._radius_bounds), job.foam.regularity
-        penalty = partial(Regularity(self.pattern, len(design.seeds)), shape=SHAPE_SCALE * weight, width=WIDTH_WEIGHT)
+        limits, weight = Limits(low, high, SEED_STRIDE * cell, *self.pattern.radius_bounds), job.foam.regularity
+        width_energy = WidthEnergy(self.pattern, len(design.seeds))
+
+        def penalty(seeds: np.ndarray) -> tuple[float, np.ndarray]:
+            (shape, d_shape), (width, d_width) = shape_energy(self.pattern, seeds), width_energy(seeds)
+            scale = SHAPE_SCALE * weight
+            return scale * shape + WIDTH_WEIGHT * width, scale * d_shape + WIDTH_WEIGHT * d_width
+
         goal = replace(self._goal(self.pattern.build(design)[0]), weight=max(1 - weight, 0.01), penalty=penalty)
         steps = descend(self._respond_to_seeds(), design.seeds, design.radii, limits, goal)
         yield from self._iterates(steps, goal, lambda step: Design(step.points, step.radii))
@@ -72,7 +77,7 @@ class Search:
     def _split_and_move(self, design: Design) -> Iterator[Iterate]:
         """Splits the busy cells first, if that is stiffer for its weight at once."""
         wanted = self.problem.job.solver.polish and self._moves.all() and len(design.seeds) <= MOST_TO_SPLIT
-        split = split_busy_cells(design, self.pattern, self._radius_bounds[0]) if wanted else None
+        split = split_busy_cells(design, self.pattern, self.pattern.radius_bounds[0]) if wanted else None
         if split and self._score(split) < SPLIT_GAIN * self._score(design):
             design = split
         yield from self._move_seeds(design)
@@ -80,7 +85,7 @@ class Search:
     def _polish(self, design: Design) -> Iterator[Iterate]:
         cell, foam = self.pattern.cell, self.pattern.complete(design.foam or self.pattern.build(design)[0])
         reach = JOINT_REACH * cell * (1 - self.problem.job.foam.regularity) ** 2 * self._moves
-        limits = Limits(foam.points - reach, foam.points + reach, JOINT_STRIDE * cell, *self._radius_bounds)
+        limits = Limits(foam.points - reach, foam.points + reach, JOINT_STRIDE * cell, *self.pattern.radius_bounds)
         goal = self._goal(foam)
         steps = descend(through(self.pattern.loosen(foam), self.model), foam.points, foam.radii, limits, goal)
         yield from self._iterates(steps, goal, lambda step: Design(design.seeds, design.radii, step.foam))
@@ -104,7 +109,7 @@ class Search:
     def _goal(self, foam: Foam) -> Goal:
         """The volume by the model at which a foam like this one truly has the job's fill."""
         fixed, wanted = self.problem.plate_volume, self.problem.job.foam.fill * self.problem.shape.volume
-        ratio = (self.model.respond(foam).volume - fixed) / max(self.gauge(foam) - fixed, 1e-3 * wanted)
+        ratio = (self.model.respond(foam).volume - fixed) / max(self.pattern.volume(foam) - fixed, 1e-3 * wanted)
         return Goal(fixed + float(np.clip(ratio, 0.5, 2)) * (wanted - fixed), fixed)
 
     def _score(self, design: Design) -> float:
@@ -119,10 +124,4 @@ class Search:
     @property
     def _moves(self) -> np.ndarray:
         """Along which axes seeds and joints move."""
-        return (np.arange(3) != self.pattern.axis) & self.problem.job.solver.move_seeds
-
-    @property
-    def _radius_bounds(self) -> tuple[float, float]:
-        settings = self.problem.job.foam
-        thickest = settings.max_strut / 2 or max(THICKEST, settings.fill) * self.pattern.cell
-        return settings.min_strut / 2, max(settings.min_strut / 2, thickest)
+        return self.pattern.moves & self.problem.job.solver.move_seeds

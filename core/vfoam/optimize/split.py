@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from vfoam.foam.foam import Design, Foam, Pattern
+from vfoam.foam.foam import Design, Foam
+from vfoam.foam.pattern import Pattern
 from vfoam.foam.seeds import SAMPLES_PER_SEED, relaxed
 from vfoam.foam.voronoi import scatter
 

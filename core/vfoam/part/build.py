@@ -6,14 +6,11 @@ import numpy as np
 from manifold3d import Manifold
 
 from vfoam.foam.foam import Foam
+from vfoam.foam.pattern import Pattern
 from vfoam.part.drains import Drain, find_drains, on_pad, placed_drains
 from vfoam.part.fill import fit, refusal
 from vfoam.part.pieces import loose_pieces, main_pieces, ties
-from vfoam.part.plates import plate_solid
 from vfoam.part.solids import Shells, shells_of, union
-from vfoam.part.volume import strut_volume
-from vfoam.patterns.struts.tubes import shape_tubes, tube_solid
-from vfoam.patterns.walls.solid import wall_solid
 from vfoam.problem.problem import Problem
 
 FILL_TOLERANCE = 0.008  # a part that misses the fill by more is built again
@@ -38,47 +35,35 @@ class Part:
     drains: tuple[Drain, ...] = ()
 
 
-def build_part(problem: Problem, foam: Foam) -> Part:
-    settings, shape = problem.job.foam, problem.shape
-    goal = settings.fill * shape.volume
-    plates = plate_solid(problem)
-    room = shape.solid - plates
-    rest = shape.volume - room.volume()
-
-    def volume_of(foam: Foam) -> float:
-        """Struts are sampled; walls are cheap enough to build."""
-        return rest + (
-            strut_volume(problem, foam) if foam.axis is None else (wall_solid(problem, foam) ^ room).volume()
-        )
-
+def build_part(pattern: Pattern, foam: Foam, fill: float | None) -> Part:
+    """The foam's part, with its radii scaled to the `fill`; or as they are, without one."""
+    if fill is None:
+        return _assemble(pattern, foam)
+    settings, shape = pattern.problem.job.foam, pattern.problem.shape
+    goal, surplus = fill * shape.volume, 0.0
     parts: list[Part] = []
     for _ in range(MOST_BUILDS):
-        fitted, expected = fit(foam, volume_of, goal, settings)
+        fitted, expected = fit(foam, pattern.close_volume, goal - surplus, settings)
         if parts and np.array_equal(fitted.radii, parts[-1].foam.radii):
             break
-        parts.append(_assemble(problem, fitted, plates))
+        parts.append(_assemble(pattern, fitted))
         if abs(parts[-1].volume / goal - 1) < FILL_TOLERANCE:
             break
-        rest += parts[-1].volume - expected
+        surplus = parts[-1].volume - expected
     part = min(parts, key=lambda part: abs(part.volume - goal))
     if abs(part.volume / goal - 1) > WORST_FILL:
         raise refusal(part.volume / shape.volume, settings)
     return part
 
 
-def _foam_solid(problem: Problem, foam: Foam) -> Manifold:
-    if foam.axis is not None:
-        return wall_solid(problem, foam)
-    return tube_solid(shape_tubes(foam, problem.job.foam.min_strut / 2)) if len(foam.edges) else Manifold()
-
-
-def _assemble(problem: Problem, foam: Foam, plates: Manifold) -> Part:
+def _assemble(pattern: Pattern, foam: Foam) -> Part:
     """Join, cut and drill; then tie on what is loose and open what is sealed, until nothing is."""
+    problem = pattern.problem
     job, shape = problem.job, problem.shape
     crumb = min(job.foam.min_strut, job.foam.pad) ** 3
     pocket = max(job.print.drain, 2 * job.foam.min_strut) ** 3  # too small to drill into, so it is filled
     stays_sealed = bool(job.foam.skin and not job.print.drain)
-    uncut, drains = _foam_solid(problem, foam) + plates, placed_drains(problem)
+    uncut, drains = pattern.solid(foam), placed_drains(problem)
     shells = _cut(problem, uncut, drains)
     for _ in range(MOST_DRILLINGS):
         loose = loose_pieces(shells, shape, crumb)

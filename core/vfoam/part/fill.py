@@ -26,7 +26,7 @@ def fit(foam: Foam, volume_of: Callable[[Foam], float], goal: float, settings: F
 
     The volume goes about as a power of the scale, which a secant finds on logarithmic axes.
     """
-    scale, power = 1.0, 1.5 if foam.axis is None else 0.9
+    scale, power = 1.0, 0.3 + 0.6 * foam.growth  # less than a section's, as members overlap
     best = scaled(foam, scale, settings)
     volume = volume_of(best)
     for _ in range(MOST_STEPS):

@@ -1,6 +1,6 @@
 """Pads and skin as one solid. It reaches beyond the shape, which later cuts it."""
 
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from manifold3d import Manifold
@@ -18,6 +18,13 @@ SMOOTHING = 0.02  # merges the slivers that marching leaves
 MOST_FLAT_CUBES = 10_000  # bounds the work on a plate that is very thin for its size
 
 
+@lru_cache(maxsize=1)
+def foam_room(problem: Problem) -> Manifold:
+    """The shape without its pads and skin."""
+    return problem.shape.solid - plate_solid(problem)
+
+
+@lru_cache(maxsize=1)
 def plate_solid(problem: Problem) -> Manifold:
     shape, skin = problem.shape, problem.job.foam.skin
     depths = [pad.depth for pad in problem.pads] + [skin] * (skin > 0)

@@ -8,8 +8,8 @@ import numpy as np
 from vfoam.job.checks import check_job, check_mesh, named_regions
 from vfoam.job.errors import JobError
 from vfoam.job.job import Job, Load, Mesh
-from vfoam.patterns.walls.sides import side_triangles
 from vfoam.problem.refusals import check_fill, check_loads, untouched
+from vfoam.problem.sides import side_triangles
 from vfoam.shape.bodies import held_bodies, named
 from vfoam.shape.patch import Patch
 from vfoam.shape.reading import read_shape
@@ -58,6 +58,12 @@ class Problem:
         skin = self.job.foam.skin
         field = self._pad_field(points)
         return np.maximum(field, skin - self.shape.depth(points)) if skin else field
+
+    def in_room(self, points: np.ndarray) -> np.ndarray:
+        """Which points are in the shape, and in neither a pad nor the skin."""
+        inside = self.shape.contains(points)
+        inside[inside] = self.plate_field(points[inside]) < 0
+        return inside
 
     @cached_property
     def plate_volume(self) -> float:

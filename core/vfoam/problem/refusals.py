@@ -9,7 +9,7 @@ from vfoam.foam.foam import Design
 from vfoam.job.errors import JobError, NoRoom
 from vfoam.job.job import Ball, Box, Region
 from vfoam.job.settings import FoamSettings, described
-from vfoam.patterns.walls.sides import UPRIGHT
+from vfoam.problem.sides import UPRIGHT
 from vfoam.shape.bodies import place
 from vfoam.shape.patch import Patch
 from vfoam.shape.shape import Shape

@@ -83,13 +83,17 @@ class Shape(Surface):
 
     def depth(self, points: np.ndarray) -> np.ndarray:
         """The signed distance to the surface, positive inside."""
+        return self.signed_closest(points)[0]
+
+    def signed_closest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """As `closest`, with the depth for the distance."""
         points = as_points(points)
         distance, face, nearest = self.closest(points)
         height = np.einsum("nd,nd->n", points - nearest, self.normals[face])
         inside = height < 0
         by_edge = np.abs(height) < (1 - 1e-9) * distance  # there one face's normal does not tell the side
         inside[by_edge] = self.contains(points[by_edge])
-        return np.where(inside, distance, -distance)
+        return np.where(inside, distance, -distance), face, nearest
 
     def cast(self, origins: np.ndarray, directions: np.ndarray) -> np.ndarray:
         """The distance along each ray to its first hit, or inf."""

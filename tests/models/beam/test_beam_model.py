@@ -3,7 +3,6 @@ import pytest
 
 import shapes
 from vfoam.foam.foam import Design, Foam
-from vfoam.foam.seeds import even_seeds
 from vfoam.job.job import Box, Load
 from vfoam.models.beam import solver
 from vfoam.models.beam.buckling import buckling_factors
@@ -67,7 +66,7 @@ def test_a_skin_bends_like_a_hollow_beam():
 def uneven(job):
     problem = prepare(job)
     pattern, rng = Struts(problem), np.random.default_rng(1)
-    return pattern, BeamModel(problem, pattern.cell), Design(even_seeds(pattern, 20, 0), rng.uniform(0.5, 1.2, 20))
+    return pattern, BeamModel(problem, pattern.cell), Design(pattern.even_seeds(20, 0), rng.uniform(0.5, 1.2, 20))
 
 
 def test_load_cases_add_up():

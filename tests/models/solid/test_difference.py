@@ -6,7 +6,6 @@ from scipy.spatial import Voronoi
 
 import shapes
 from vfoam.foam.foam import Design
-from vfoam.foam.seeds import even_seeds
 from vfoam.models.solid.difference import by_difference, nearest_struts
 from vfoam.models.solid.model import SolidModel
 from vfoam.models.solid.sizing import Resolution
@@ -39,7 +38,7 @@ def test_small_differences_agree_with_the_analytic_slopes(kind, edge, radius, sk
     pattern = "walls" if kind is Walls else "struts"
     problem = prepare(shapes.job(pattern=pattern, axis="y", cells=12, fill=0.6, skin=skin, difference_step=0.1))
     pattern = kind(problem)
-    design = Design(even_seeds(pattern, 12, 0), radius * spread ** np.random.default_rng(0).uniform(-1, 1, 12))
+    design = Design(pattern.even_seeds(12, 0), radius * spread ** np.random.default_rng(0).uniform(-1, 1, 12))
     foam, pullback = pattern.build(design)
     model = SolidModel(problem, foam, Resolution(edge))
     exact, local = model.respond(foam), by_difference(model, pattern)(design)

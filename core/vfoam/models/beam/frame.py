@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from vfoam.foam.foam import Foam
+from vfoam.foam.foam import Foam, joint_radii
 from vfoam.job.settings import Material
 from vfoam.linalg.cholesky import Solve
 from vfoam.models.beam import rods, ties
@@ -13,7 +13,6 @@ from vfoam.models.beam.algebra import stiffness_of
 from vfoam.models.beam.plate_mesh import PlateMesh
 from vfoam.models.beam.rods import Rods, Springs
 from vfoam.models.beam.solver import solver
-from vfoam.patterns.struts.sink import joint_radii
 
 
 @dataclass(frozen=True, eq=False)

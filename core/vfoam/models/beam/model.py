@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from vfoam.foam.foam import Foam, Slope
+from vfoam.foam.foam import Foam, Slope, joint_radii
 from vfoam.foam.voronoi import scatter
 from vfoam.models.beam import plates, rods, ties
 from vfoam.models.beam.algebra import partials, stiffness_of
@@ -14,7 +14,6 @@ from vfoam.models.beam.overlap import without_overlap
 from vfoam.models.beam.plate_mesh import PlateMesh, plate_mesh
 from vfoam.models.beam.stress import behaviour_of
 from vfoam.models.model import Behaviour, Response
-from vfoam.patterns.struts.sink import joint_radii
 from vfoam.problem.problem import Problem, Traction
 
 PLATE_SPACING = 0.4  # of a cell: lets a plate sag between its struts about as much as a solid mesh shows

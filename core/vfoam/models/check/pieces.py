@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
 from vfoam.models.check.bricks import NODES
 from vfoam.models.check.scan import TICKS, Runs, ray_position, spread
+from vfoam.shape.topology import groups
 
 CRUMB = 1e-4  # of the volume: too small for a fixture to get a grip on
 
@@ -40,15 +40,15 @@ def split(runs: Runs, held: np.ndarray) -> Pieces:
         same = bricks[pairs[0], axis] == bricks[pairs[1], axis]
         inner.append(pairs[:, same])
         across.append(pairs[:, ~same])
-    owner = _groups(np.hstack(inner), len(bricks))
+    owner = groups(len(bricks), np.hstack(inner).T)
     count = owner.max() + 1
     joined = [np.stack(np.divmod(np.unique(owner[a] * count + owner[b]), count)) for a, b in across]
     same_nodes = [
         (20 * pairs[..., None] + np.stack([np.flatnonzero(NODES[:, axis] == side) for side in (1, -1)])[:, None])
         for axis, pairs in enumerate(joined)
     ]
-    nodes = _groups(np.hstack(same_nodes).reshape(2, -1), 20 * count).reshape(count, 20)
-    body = _groups(np.hstack(joined), count)
+    nodes = groups(20 * count, np.hstack(same_nodes).reshape(2, -1).T).reshape(count, 20)
+    body = groups(count, np.hstack(joined).T)
     shares = np.bincount(body[owner], runs.volumes) / runs.volumes.sum()
     kept = np.isin(body, body[owner[runs.nearest(held)[0]]]) & (shares[body] > CRUMB)
     homes = np.empty((count, 3), np.int64)
@@ -80,9 +80,3 @@ def _touching(runs: Runs, axis: int) -> np.ndarray:
     x, y = runs.x + (axis == 0), runs.y + (axis == 1)
     first = np.searchsorted(tops, key(x, y, runs.bottom), side="right")
     return np.stack(spread(first, np.searchsorted(bottoms, key(x, y, runs.top))))
-
-
-def _groups(pairs: np.ndarray, count: int) -> np.ndarray:
-    """A label for each of `count` things, alike for those that the pairs (2, n) join."""
-    graph = sp.coo_array((np.ones(pairs.shape[1], bool), tuple(pairs)), (count, count))
-    return connected_components(graph, directed=False)[1].astype(np.int64)

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
 import tetgen
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import ConvexHull, Delaunay, cKDTree
 
 from vfoam.models.solid.patches import multi_indices, s_patch
+from vfoam.shape.topology import groups
 
 TOLERANCE = 1e-7  # of the extent: far above rounding, far below any fine edge
 
@@ -66,8 +65,7 @@ def weld(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The distinct points, and the index of each given point among them."""
     tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
     pairs = tree.query_pairs(TOLERANCE * np.ptp(points, axis=0).max(), output_type="ndarray")
-    links = sp.coo_array((np.ones(len(pairs), bool), tuple(pairs.T)), shape=(len(points),) * 2)
-    index = connected_components(links, directed=False)[1]
+    index = groups(len(points), pairs)
     return points[np.unique(index, return_index=True)[1]], index
 
 

@@ -6,7 +6,8 @@ import numba
 import numpy as np
 from scipy.spatial import cKDTree
 
-from vfoam.foam.foam import Design, Pattern, Slope
+from vfoam.foam.foam import Design, Slope
+from vfoam.foam.pattern import Pattern
 from vfoam.models.model import Response
 from vfoam.models.solid.density import blurred_radii, heaviside
 from vfoam.models.solid.model import SolidModel
@@ -20,7 +21,7 @@ Vector = tuple[float, float, float]
 
 def by_difference(model: SolidModel, pattern: Pattern, edges: float | None = None) -> Callable[[Design], Response]:
     """A map from a design to its response, with the slopes on the design itself. `edges` replaces the job's step."""
-    problem, axis = model.problem, pattern.axis
+    problem, axis = model.problem, model.axis
     step, walls = (edges or problem.job.solver.difference_step) * model.edge, axis is not None
     flat = np.arange(3) != axis
     if axis is None:

@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from vfoam.models.solid.density import heaviside
-from vfoam.patterns.walls.sides import UPRIGHT
 from vfoam.problem.problem import Problem
+from vfoam.problem.sides import UPRIGHT
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,6 +45,7 @@ class SolidModel:
     def __init__(self, problem: Problem, foam: Foam, resolution: Resolution | None = None) -> None:
         resolution, job, axis = resolution or Resolution(), problem.job, foam.axis
         self.problem, self.radius = problem, typical_radius(foam) if foam.lengths.any() else job.foam.min_strut / 2
+        self.axis = axis
         self.domain: Domain = (
             Plane(problem, axis) if axis is not None and is_plane_stress(problem, axis) else Space(problem, axis)
         )
@@ -102,7 +103,7 @@ class SolidModel:
 
     def warnings(self, foam: Foam) -> tuple[str, ...]:
         """A plain word if most of the foam is thinner than the mesh resolves."""
-        volumes = foam.lengths * foam.radii ** (2 if foam.axis is None else 1)
+        volumes = foam.lengths * foam.radii**foam.growth
         if volumes[foam.radii < 0.99 * self.least_radius].sum() <= volumes.sum() / 2:
             return ()
         return (

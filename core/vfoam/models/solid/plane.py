@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from vfoam.models.solid.domain import Shares, covered, split
-from vfoam.patterns.walls.outline import Outline, across, nearest_edge, shadow
 from vfoam.problem.problem import Problem
+from vfoam.shape.outline import Outline, across, nearest_edge, shadow
 from vfoam.shape.shape import Shape
 
 LEVELS = 5  # heights at which a column is probed for pads

@@ -34,8 +34,7 @@ class Resolution:
 
 def typical_radius(foam: Foam) -> float:
     """The radius that a foam of the same volume would have all over."""
-    power = 2 if foam.axis is None else 1
-    return float(np.average(foam.radii**power, weights=foam.lengths) ** (1 / power))
+    return float(np.average(foam.radii**foam.growth, weights=foam.lengths) ** (1 / foam.growth))
 
 
 def fine_edge(domain: Domain, radius: float, solver: SolverSettings, resolution: Resolution) -> float:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
 from vfoam.shape.shape import Shape
+from vfoam.shape.topology import groups
 
 SHARP = np.cos(np.radians(40))  # a coarse twelve-sided cylinder turns by 30°, a chamfer by 45°
 MOST_OUTLINE = 1.5  # in units of area / cell, of which the net itself takes about 2
@@ -31,11 +31,6 @@ def graph(edges: np.ndarray, count: int, weights: np.ndarray | None = None) -> s
     return sp.csr_matrix((np.ones(len(edges)) if weights is None else weights, edges.T), shape=(count, count))
 
 
-def pieces(edges: np.ndarray, count: int) -> np.ndarray:
-    """For each of `count` points, the number of its connected piece."""
-    return connected_components(graph(edges, count), directed=False)[1]
-
-
 def ground_of(shape: Shape, cell: float) -> Ground:
     in_cells = np.round((shape.vertices - shape.bounds[0]) / cell, 9)  # the same wherever the shape stands
     mesh = Shape(in_cells, shape.faces).solid.refine_to_length(0.5).to_mesh64()
@@ -56,7 +51,7 @@ def ground_of(shape: Shape, cell: float) -> Ground:
 
 def _longest(edges: np.ndarray, lengths: np.ndarray, ridge: np.ndarray, least: float, budget: float) -> np.ndarray:
     """The longest connected ridges that fit the budget; the short ones are a scan's noise."""
-    piece = pieces(edges[ridge], edges.max() + 1)[edges[:, 0]]
+    piece = groups(edges.max() + 1, edges[ridge])[edges[:, 0]]
     total = np.bincount(piece, lengths * ridge)
     order = np.argsort(-total, kind="stable")
     return ridge & np.isin(piece, order[(np.cumsum(total[order]) <= budget) & (total[order] >= least)])

@@ -6,9 +6,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from vfoam.foam.foam import Foam
-from vfoam.patterns.struts.ground import Ground, pieces
+from vfoam.patterns.struts.ground import Ground
 from vfoam.problem.problem import Problem
 from vfoam.shape.patch import Patch
+from vfoam.shape.topology import groups
 
 BARE = 0.8  # cells between the surface and the nearest material, at the very most; the referee allows 1
 COARSEST, FINEST = 0.65, 0.25  # the same for the shape to show: where it is flat, and at the tip of a horn
@@ -38,7 +39,7 @@ def islands_of(pads: Patch, depth: float) -> Islands:
     spacing = max(depth, np.sqrt(pads.area / 2000))
     points = thinned(pads.sample(spacing)[0], spacing / 3)
     tree = cKDTree(points)
-    island = pieces(tree.query_pairs(1.51 * spacing, output_type="ndarray"), len(points))
+    island = groups(len(points), tree.query_pairs(1.51 * spacing, output_type="ndarray"))
     anchors = []
     for each in range(island.max() + 1):
         own = points[island == each]

@@ -4,9 +4,10 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
-from vfoam.patterns.struts.chains import straighten
-from vfoam.patterns.struts.ground import Ground, graph, pieces
+from vfoam.foam.chains import straighten
+from vfoam.patterns.struts.ground import Ground, graph
 from vfoam.shape.shape import Shape
+from vfoam.shape.topology import groups
 
 LINKS = 3  # a tripod holds a point in every direction
 CANDIDATES = 16
@@ -20,7 +21,7 @@ def links(
 
     The points lie below the surface. Pieces join the largest one nearest first, so a tail grows from its root.
     """
-    piece = pieces(edges, len(points))
+    piece = groups(len(points), edges)
     joined = piece == np.bincount(piece).argmax()
     new_points, new_edges = np.empty((0, 3)), [np.empty((0, 2), int)]
     while not joined.all():

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from vfoam.foam.diagram import Diagram, trace
+from vfoam.foam.diagram import Diagram, inner_edges, trace, trio_keys
 from vfoam.patterns.struts.ground import Ground
 from vfoam.patterns.struts.skeleton import Skeleton
 from vfoam.shape.patch import Patch
+from vfoam.shape.shape import Shape
 
 NEWTON_STEPS = 4  # exact after one for a straight border
 
@@ -39,11 +40,6 @@ def net(cells: Diagram, ground: Ground) -> Skeleton:
     return _with_outline(lines_only, np.where(pierces[first], -1, side), ground, cells)
 
 
-def trio_keys(seeds: np.ndarray, count: int) -> np.ndarray:
-    """One number for each row of three seeds."""
-    return (seeds[:, 0].astype(np.int64) * (count + 1) + seeds[:, 1]) * (count + 1) + seeds[:, 2] + 1
-
-
 def _with_outline(skeleton: Skeleton, side: np.ndarray, ground: Ground, cells: Diagram) -> Skeleton:
     """`side` is the ground's edge that each joint lies on, or -1."""
     ridges = np.flatnonzero(ground.outline)
@@ -57,6 +53,14 @@ def _with_outline(skeleton: Skeleton, side: np.ndarray, ground: Ground, cells: D
     joint, same = joint[order], np.diff(ridge[order]) == 0
     edges = np.column_stack([joint[:-1], joint[1:]])[same]
     return skeleton.with_edges(edges, nearest_seeds(cells, skeleton.points[edges]))
+
+
+def with_inner_struts(net: Skeleton, cells: Diagram, shape: Shape) -> Skeleton:
+    """The net and, between Voronoi vertices and the net's joints, every stretch of an edge inside the shape."""
+    piercing = np.flatnonzero(net.owners[:, 2] >= 0)
+    points, edges, trios = inner_edges(cells, shape, net.points[piercing], net.owners[piercing, :3])
+    joints = np.concatenate([piercing, len(net.points) + np.arange(len(cells.tetrahedra))])
+    return net.with_joints(points[len(piercing) :], cells.tetrahedra).with_edges(joints[edges], trios)
 
 
 def nearest_seeds(cells: Diagram, ends: np.ndarray) -> np.ndarray:

@@ -1,35 +1,36 @@
 """The strut pattern: Voronoi edges inside the shape, and the net on its surface."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from manifold3d import Manifold
 
+from vfoam.foam.cells import Cells, cells_in
+from vfoam.foam.chains import straighten
 from vfoam.foam.diagram import Diagram, diagram
-from vfoam.foam.foam import Design, Foam, Pullback, Slope
+from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope, joint_radii
+from vfoam.foam.pattern import Pattern
 from vfoam.foam.voronoi import pull_to_seeds
-from vfoam.patterns.struts.chains import straighten
-from vfoam.patterns.struts.clip import with_inner_struts
-from vfoam.patterns.struts.ground import ground_of, pieces
+from vfoam.part.plates import foam_room, plate_solid
+from vfoam.patterns.struts.ground import ground_of
 from vfoam.patterns.struts.landmarks import Lookouts, bare_places, islands_of, lookouts_of
 from vfoam.patterns.struts.links import LINKS, links
-from vfoam.patterns.struts.net import nearest_seeds, net, outside_pads
-from vfoam.patterns.struts.sink import joint_radii, sink, sunk_foam, wanted_depth
+from vfoam.patterns.struts.net import nearest_seeds, net, outside_pads, with_inner_struts
+from vfoam.patterns.struts.sink import sink, sliding, sunk_foam, wanted_depth
 from vfoam.patterns.struts.skeleton import Skeleton
+from vfoam.patterns.struts.tubes import shape_tubes, tube_solid, tube_volume
 from vfoam.problem.problem import Problem
 from vfoam.shape.patch import Patch
+from vfoam.shape.topology import groups
 
 PAD_MARGIN = 0.1  # of a pad's depth: the net ends this near its patch, well inside its rounded rim
 PROBES = 7  # along a strut, to find its shallowest point
-SLIDES = 0.82  # a joint may slide over an edge of the mesh whose turn has a greater cosine than this
 SHALLOW = 0.5  # of the depth that it wants: a strut nearer the surface than this gets a joint in its middle
 
 
-class Struts:
-    """A `Pattern`."""
-
-    axis: int | None = None
+class Struts(Pattern):
+    member = "strut"
 
     def __init__(self, problem: Problem) -> None:
         settings = problem.job.foam
@@ -44,6 +45,9 @@ class Struts:
 
     def samples(self, count: int, rng: np.random.Generator) -> np.ndarray:
         return self.shape.sample_volume(count, rng)
+
+    def cells(self, seeds: np.ndarray) -> Cells:
+        return cells_in(self.shape, seeds)
 
     def build(self, design: Design) -> tuple[Foam, Pullback]:
         cells = diagram(design.seeds, self.shape.bounds)
@@ -60,16 +64,12 @@ class Struts:
 
         return foam, pullback
 
-    def loosen(self, foam: Foam) -> Callable[[np.ndarray, np.ndarray], tuple[Foam, Pullback]]:
+    def loosen(self, foam: Foam) -> Builder:
         """Joints on a face slide over it, and those on the outline along it."""
-        depths = wanted_depth(joint_radii(foam.edges, foam.radii, len(foam.points))[0], self.least)
-        deeper = sink(self.shape, foam.points, 1.35 * depths)  # deep enough to meet both faces of a blunt ridge
-        lift = 0.9 * (depths * (self.shape.depth(foam.points) < 1.01 * depths))[:, None] * deeper.by_depth
-        _, kept, ways = np.linalg.svd(np.where(lift.any(axis=1)[:, None, None], deeper.by_point, np.eye(3)))
-        free = (ways.swapaxes(1, 2) * (kept > SLIDES)[:, None]) @ ways
+        lift, free = sliding(self.shape, foam, self.least)
 
         def build(points: np.ndarray, radii: np.ndarray) -> tuple[Foam, Pullback]:
-            moved = foam.points - lift + (free @ (points - foam.points)[..., None])[..., 0]
+            moved = foam.points + lift + (free @ (points - foam.points)[..., None])[..., 0]
             sunk, unsink = sunk_foam(self.shape, Foam(moved, foam.edges, radii), self.least)
 
             def pullback(slope: Slope) -> Slope:
@@ -92,6 +92,19 @@ class Struts:
         bent = self._bent(foam)
         return self._bent(bent) if len(bent.edges) > len(foam.edges) else foam
 
+    def volume(self, foam: Foam) -> float:
+        return self.problem.plate_volume + self._strut_volume(foam)
+
+    def close_volume(self, foam: Foam) -> float:
+        return self.shape.volume - foam_room(self.problem).volume() + self._strut_volume(foam)
+
+    def solid(self, foam: Foam) -> Manifold:
+        struts = tube_solid(shape_tubes(foam, self.least)) if len(foam.edges) else Manifold()
+        return struts + plate_solid(self.problem)
+
+    def _strut_volume(self, foam: Foam) -> float:
+        return tube_volume(shape_tubes(foam, self.least), self.problem.in_room) if len(foam.edges) else 0.0
+
     @cached_property
     def _lookouts(self) -> Lookouts:
         return lookouts_of(self.problem, self.ground, self.cell)
@@ -113,7 +126,7 @@ class Struts:
         if self.islands is not None:
             held = np.bincount(self._on_pads(skeleton.points, 0)[1], minlength=len(self.islands.anchors))
             skeleton = skeleton.with_joints(self.islands.anchors[held < LINKS])
-        if not pieces(bonds, len(skeleton.points)).any():
+        if not groups(len(skeleton.points), bonds).any():
             return skeleton
         ways, edges = links(self.shape, self.ground, self._below_surface(skeleton.points), bonds, self.tolerance)
         skeleton = skeleton.with_joints(ways)

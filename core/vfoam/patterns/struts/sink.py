@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vfoam.foam.foam import Foam, Pullback, Slope
+from vfoam.foam.foam import Foam, Pullback, Slope, joint_radii
 from vfoam.shape.shape import Shape
 
 ROUNDS = 3  # a corner has three faces
+SLIDES = 0.82  # a joint may slide over an edge of the mesh whose turn has a greater cosine than this
+PROBE_DEPTH = 1.35  # of a joint's own depth: deep enough to meet both faces of a blunt ridge
+LIFT = 0.9  # of its depth: a joint lifted this far sinks anew with its radius, and is still inside
 SUNK_SHARE = 0.6  # of a radius above the least: a thick strut may show a flat, as it works best far out
 
 
@@ -25,12 +28,9 @@ def sink(shape: Shape, points: np.ndarray, depths: np.ndarray) -> Sunk:
     points, by_point, by_depth = points.copy(), np.tile(np.eye(3), (len(points), 1, 1)), np.zeros_like(points)
     shallow, hair = np.arange(len(points)), 1e-7 * shape.size
     for _ in range(ROUNDS):
-        distance, face, nearest = shape.closest(points[shallow])
+        depth, face, nearest = shape.signed_closest(points[shallow])
         offset, normal = points[shallow] - nearest, shape.normals[face]
-        height = (offset * normal).sum(axis=1)
-        depth = np.where(height < 0, distance, -distance)
-        by_edge = (np.abs(height) < 0.99 * distance) & (distance > hair)
-        depth[by_edge] = shape.depth(points[shallow[by_edge]])
+        by_edge = (np.abs((offset * normal).sum(axis=1)) < 0.99 * np.abs(depth)) & (np.abs(depth) > hair)
         moved = depth < depths[shallow] - hair
         shallow, offset, normal, nearest, depth = (each[moved] for each in (shallow, offset, normal, nearest, depth))
         inward = np.divide(offset, depth[:, None], out=-normal, where=np.abs(depth[:, None]) > hair)
@@ -56,15 +56,21 @@ def _room(shape: Shape, starts: np.ndarray, inward: np.ndarray, faces: np.ndarra
     return np.maximum(reach / 2, depths / 3)
 
 
-def joint_radii(edges: np.ndarray, radii: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """A smooth greatest radius at each joint, and its derivative (m, 2) by each strut that ends there."""
-    weight = np.maximum(np.bincount(edges.ravel(), np.repeat(radii**4, 2), count), 1e-300)
-    greatest = np.bincount(edges.ravel(), np.repeat(radii**5, 2), count) / weight
-    return greatest, radii[:, None] ** 3 * (5 * radii[:, None] - 4 * greatest[edges]) / weight[edges]
-
-
 def wanted_depth(radii: np.ndarray, least: float) -> np.ndarray:
     return least + SUNK_SHARE * (radii - least)
+
+
+def sliding(shape: Shape, foam: Foam, least: float) -> tuple[np.ndarray, np.ndarray]:
+    """For each joint, the step (n, 3) back up to the surface that it was sunk from, and the projection (n, 3, 3) on
+    the ways in which it can move: over a face, along a ridge, or anywhere if it lies deep."""
+    depths = wanted_depth(joint_radii(foam.edges, foam.radii, len(foam.points))[0], least)
+    was_sunk = shape.depth(foam.points) < 1.01 * depths
+    deeper = sink(shape, foam.points, PROBE_DEPTH * depths)
+    lift = -LIFT * (depths * was_sunk)[:, None] * deeper.by_depth
+    follows = np.where(lift.any(axis=1)[:, None, None], deeper.by_point, np.eye(3))
+    _, share, ways = np.linalg.svd(follows)
+    free_ways = ways * (share > SLIDES)[..., None]
+    return lift, free_ways.swapaxes(1, 2) @ free_ways
 
 
 def sunk_foam(shape: Shape, foam: Foam, least: float) -> tuple[Foam, Pullback]:

@@ -1,12 +1,16 @@
 """The Voronoi diagram of seeds in the plane, clipped to an outline."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree, Voronoi
 
-from vfoam.foam.voronoi import pull_to_seeds
-from vfoam.patterns.walls.outline import Outline, crossings
+from vfoam.foam.cells import Cells
+from vfoam.foam.voronoi import pull_to_seeds, scatter
+from vfoam.shape.outline import Outline, cross, crossings
+
+GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +60,20 @@ def clipped_diagram(seeds: np.ndarray, outline: Outline, rimmed: bool) -> Diagra
     used = np.union1d(np.arange(len(segment)), edges)
     edges = np.searchsorted(used, edges)
     return Diagram(seeds, points[used], edges, sizers, len(rim), segment, along, owners[used], normals[used])
+
+
+def plane_cells(diagram: Diagram, lifted: Callable[[np.ndarray], np.ndarray]) -> Cells:
+    """The cells of a rimmed diagram as fans from their seeds, with areas for volumes. `lifted` puts them in space."""
+    seeds, (start, end), rim = diagram.seeds, diagram.points[diagram.edges.T], diagram.rim
+    edge = np.r_[np.arange(len(start)), np.arange(rim, len(start))]
+    cell = np.r_[diagram.sizers[:, 0], diagram.sizers[rim:, 1]]
+    areas = cross(start[edge] - seeds[cell], end[edge] - seeds[cell]) / 2
+    areas[rim:] = np.abs(areas[rim:])  # a seed is always on its own side of a wall, but may lie outside the rim
+    moments = scatter(cell, areas[:, None] * (start[edge] + end[edge] - 2 * seeds[cell]) / 3, len(seeds))
+    points = np.vstack([start[rim:] + share * (end - start)[rim:] for share in GAUSS])
+    lengths, pairs = np.linalg.norm(end - start, axis=1)[rim:], np.tile(diagram.sizers[rim:], (2, 1))
+    sizes = np.bincount(cell, areas, len(seeds))
+    return Cells(lifted(seeds), sizes, lifted(moments), lifted(points), np.tile(lengths / 2, 2), pairs)
 
 
 def _voronoi(seeds: np.ndarray, corners: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -1,16 +1,23 @@
 """Upright walls: a plane Voronoi diagram inside a rim, which follows the shape's outline."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
+from manifold3d import Manifold
 from scipy.spatial import KDTree
 
-from vfoam.foam.foam import Design, Foam, Pullback, Slope
-from vfoam.patterns.walls.cells import Diagram, clipped_diagram
-from vfoam.patterns.walls.outline import Outline, across, nearest_edge, shadow
-from vfoam.patterns.walls.sides import STEEP
+from vfoam.foam.cells import Cells
+from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope
+from vfoam.foam.pattern import Pattern
+from vfoam.part.plates import foam_room, plate_solid
+from vfoam.patterns.walls.cells import Diagram, clipped_diagram, plane_cells
+from vfoam.patterns.walls.solid import wall_section, wall_solid
 from vfoam.patterns.walls.ties import CHORD, anchors, connect, pad_samples, ties
 from vfoam.problem.problem import Problem
+from vfoam.problem.sides import STEEP
+from vfoam.shape.outline import Outline, across, nearest_edge, shadow
+from vfoam.shape.volume import STEPS
 
 JITTER = 1e-6
 """Seeds are shaken by this share of a cell, so that none coincide and no wall meets a corner of the outline."""
@@ -21,18 +28,24 @@ SINK_POWER = 4
 IN_RIM = 1.25
 """A joint within so many radii of the outline belongs to the rim: the most that `sink` gives, and a little."""
 
-BARE = 0.9
-"""How far the surface may be from a wall, in cube roots of the volume per cell; 1 less the gaps between samples."""
+BARE = 0.75
+"""How far the surface may be from a wall, in cell widths. An even cell reaches about 0.55, and a hole much wider than
+its neighbours reads as a missing wall."""
+
+VOLUME_SAMPLES, MOST_TRIES = 40_000, 400_000
+"""Points in the shape, which give the walls' volume to about 0.5%; and the most to try in its bounds."""
 
 
-class Walls:
+class Walls(Pattern):
     """The pattern of walls along the job's axis. With a skin there is no rim, and the skin holds all together."""
+
+    member = "wall"
 
     def __init__(self, problem: Problem) -> None:
         settings, shape = problem.job.foam, problem.shape
         self.problem, self.rimmed, self.thinnest = problem, not settings.skin, settings.min_strut / 2
-        axis = "xyz".index(settings.axis)
-        self.axis: int | None = axis
+        self.axis = axis = "xyz".index(settings.axis)
+        self.moves = np.arange(3) != axis
         self.plane, self.origin = across(axis), np.eye(3)[axis] * shape.bounds.mean(axis=0)
         self.outline = Outline.of(shadow(shape, axis), self.thinnest / 4)
         self.cell = float(np.sqrt(self.outline.area / settings.cells))
@@ -48,9 +61,11 @@ class Walls:
             points = np.vstack([points, rng.permutation(drawn[self.outline.contains(drawn)])])
         return self.origin + self._lifted(points[:count])
 
+    def cells(self, seeds: np.ndarray) -> Cells:
+        return plane_cells(self._diagram(seeds, rimmed=True), self._lifted)
+
     def build(self, design: Design) -> tuple[Foam, Pullback]:
-        shake = JITTER * self.cell * np.random.default_rng(0).uniform(-1, 1, (len(design.seeds), 2))
-        diagram = clipped_diagram(design.seeds[:, self.plane] + shake, self.outline, self.rimmed)
+        diagram = self._diagram(design.seeds, self.rimmed)
         points, edges, sizers = self._tied(diagram)
         radii = design.radii[sizers].mean(axis=1)
 
@@ -70,7 +85,7 @@ class Walls:
 
         return Foam(self.origin + self._lifted(sunk), edges, radii, self.axis), pullback
 
-    def loosen(self, foam: Foam) -> Callable[[np.ndarray, np.ndarray], tuple[Foam, Pullback]]:
+    def loosen(self, foam: Foam) -> Builder:
         """Joints on the rim sink with its thickness, and slide along their edge of the outline if a wall ends there."""
         outline, start, ends = self.outline, foam.points[:, self.plane], foam.edges.ravel()
         distance, segment, along = outline.nearest(start)
@@ -110,7 +125,7 @@ class Walls:
         samples, face = shape.sample_surface(max(min(400 * cells, 400_000), 20_000), np.random.default_rng(0))
         slant = np.abs(shape.normals[face][:, self.axis])
         samples, slant = samples[slant >= STEEP][:, self.plane], slant[slant >= STEEP]
-        allowed = np.maximum(BARE * (shape.volume / cells) ** (1 / 3) * slant, 4 * self.thinnest)
+        allowed = np.maximum(BARE * self.cell * slant, 4 * self.thinnest)
         points, edges = foam.points[:, self.plane], foam.edges
         distance, edge, _ = nearest_edge(samples, points, edges)
         excess = distance - foam.radii[edge] - allowed
@@ -124,6 +139,31 @@ class Walls:
                 excess = np.minimum(excess, nearest_edge(samples, points, chord)[0] - self.thinnest - allowed)
         radii = np.r_[foam.radii, np.full(len(edges) - len(foam.edges), self.thinnest)]
         return Foam(self.origin + self._lifted(points), edges, radii, self.axis)
+
+    def volume(self, foam: Foam) -> float:
+        problem, section = self.problem, wall_section(self.problem, foam)
+        if section.is_empty() or not len(self._room_samples):
+            return problem.plate_volume
+        share = Outline.of(section, self.thinnest / 50).contains(self._room_samples).mean()
+        return problem.plate_volume + share * (problem.shape.volume - problem.plate_volume)
+
+    def close_volume(self, foam: Foam) -> float:
+        return self.problem.shape.volume - (foam_room(self.problem) - wall_solid(self.problem, foam)).volume()
+
+    def solid(self, foam: Foam) -> Manifold:
+        return wall_solid(self.problem, foam) + plate_solid(self.problem)
+
+    @cached_property
+    def _room_samples(self) -> np.ndarray:
+        """Points (n, 2) that stand for equal shares of what pads and skin leave."""
+        low, high = self.problem.shape.bounds
+        count = int(min(VOLUME_SAMPLES * np.prod(high - low) / self.problem.shape.volume, MOST_TRIES))
+        points = low + (high - low) * ((0.5 + np.arange(count)[:, None] * STEPS) % 1)
+        return points[self.problem.in_room(points)][:, self.plane]
+
+    def _diagram(self, seeds: np.ndarray, rimmed: bool) -> Diagram:
+        shake = JITTER * self.cell * np.random.default_rng(0).uniform(-1, 1, (len(seeds), 2))
+        return clipped_diagram(seeds[:, self.plane] + shake, self.outline, rimmed)
 
     def _tied(self, diagram: Diagram) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The diagram's points, edges and sizers, with ties to the holes and pads that it misses."""

@@ -4,8 +4,8 @@ import numpy as np
 from manifold3d import CrossSection, Manifold
 
 from vfoam.foam.foam import Foam
-from vfoam.patterns.walls.outline import across, shadow
 from vfoam.problem.problem import Problem
+from vfoam.shape.outline import across, shadow
 
 CAP_SIDES = 8
 """The sides of the half circle at each end of a wall; they keep within 2% of it."""

@@ -1,12 +1,11 @@
 """Extra walls to what the cells miss: a hole or a pad inside one cell, or the middle of a cell that is too wide."""
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from vfoam.patterns.walls.outline import Outline, crossings, nearest_edge
 from vfoam.problem.problem import Problem
+from vfoam.shape.outline import Outline, crossings, nearest_edge
+from vfoam.shape.topology import groups
 
 CANDIDATES = 24
 """How many of the nearest joints a tie may go to: the corners of a cell and of its neighbours."""
@@ -16,12 +15,6 @@ SPOKES, CHORD = np.cos(np.radians(80)), np.cos(np.radians(125))
 
 PAD_SAMPLES = 100
 """At most so many points stand for one piece of pad."""
-
-
-def pieces(edges: np.ndarray, count: int) -> np.ndarray:
-    """A label for each of `count` points; those that the edges connect share theirs."""
-    graph = sp.coo_array((np.ones(len(edges)), tuple(edges.T)), shape=(count, count))
-    return connected_components(graph, directed=False)[1]
 
 
 def ties(points: np.ndarray, island: np.ndarray, outline: Outline, spread: float) -> np.ndarray:
@@ -46,7 +39,7 @@ def connect(points: np.ndarray, edges: np.ndarray, outline: Outline) -> np.ndarr
     """The ties that make one piece of all the points within each body of the outline."""
     added = edges[:0]
     while True:
-        label = pieces(np.vstack([edges, added]), len(points))
+        label = groups(len(points), np.vstack([edges, added]))
         islands = np.argsort(np.bincount(label), kind="stable")[:-1]
         more = np.vstack([edges[:0], *(ties(points, label == each, outline, SPOKES) for each in islands)])
         if not len(more):
@@ -61,7 +54,7 @@ def pad_samples(problem: Problem, spacing: float) -> list[np.ndarray]:
         corners, index = np.unique(pad.patch.triangles.reshape(-1, 3), axis=0, return_inverse=True)
         faces = index.reshape(-1, 3)
         points, triangle, _ = pad.patch.sample(spacing)
-        label = pieces(np.vstack([faces[:, :2], faces[:, 1:]]), len(corners))[faces[triangle, 0]]
+        label = groups(len(corners), np.vstack([faces[:, :2], faces[:, 1:]]))[faces[triangle, 0]]
         for piece in (points[label == each] for each in np.unique(label)):
             order = np.argsort(np.linalg.norm(piece - piece.mean(axis=0), axis=1), kind="stable")
             found.append(piece[order[:: 1 + len(piece) // PAD_SAMPLES]])

@@ -7,12 +7,12 @@ from scipy.spatial import KDTree
 import shapes
 from vfoam.foam.foam import Design, Slope
 from vfoam.job.job import Ball, Load
-from vfoam.patterns.walls.outline import Outline
 from vfoam.patterns.walls.pattern import Walls
-from vfoam.patterns.walls.sides import side_faces, side_triangles
-from vfoam.patterns.walls.ties import pieces
 from vfoam.problem.problem import prepare
+from vfoam.problem.sides import side_faces, side_triangles
+from vfoam.shape.outline import Outline
 from vfoam.shape.patch import Patch
+from vfoam.shape.topology import groups
 
 SLAB = Manifold.cube((40, 30, 6))
 DRILLED = SLAB - Manifold.cylinder(6, 1.5, 1.5, 16).translate((10, 15, 0))
@@ -45,7 +45,7 @@ def along_walls(foam, count=200):
 
 
 def is_connected(foam):
-    return pieces(foam.edges, len(foam.points)).max() == 0
+    return groups(len(foam.points), foam.edges).max() == 0
 
 
 def assert_pullback_matches_differences(make, points, radii):

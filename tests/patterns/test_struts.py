@@ -4,14 +4,13 @@ from manifold3d import Manifold
 from scipy.spatial import Voronoi, cKDTree
 
 import shapes
+from vfoam.foam.chains import straighten
 from vfoam.foam.diagram import diagram, trace
 from vfoam.foam.foam import Design, Slope
-from vfoam.foam.seeds import even_seeds
 from vfoam.job.job import Ball, Load
-from vfoam.patterns.struts.chains import straighten
-from vfoam.patterns.struts.ground import pieces
 from vfoam.patterns.struts.pattern import Struts
 from vfoam.problem.problem import prepare
+from vfoam.shape.topology import groups
 
 
 def bare_pattern(mesh, cells=20, **settings):
@@ -19,7 +18,7 @@ def bare_pattern(mesh, cells=20, **settings):
 
 
 def even(pattern, radius=0.4):
-    seeds = even_seeds(pattern, pattern.problem.job.foam.cells, 0)
+    seeds = pattern.even_seeds(pattern.problem.job.foam.cells, 0)
     return Design(seeds, np.full(len(seeds), radius))
 
 
@@ -75,7 +74,7 @@ def test_struts_stay_inside_concave_and_holed_shapes_in_one_piece(mesh):
     pattern = bare_pattern(mesh)
     foam = pattern.complete(pattern.build(even(pattern))[0])
     assert pattern.shape.depth(along(foam)).min() > 0.1
-    assert not pieces(foam.edges, len(foam.points)).any()
+    assert not groups(len(foam.points), foam.edges).any()
 
 
 @pytest.mark.parametrize("skin", [0, 1])
@@ -98,7 +97,7 @@ def test_a_curled_tail_with_no_seed_in_it_is_followed_to_its_tip():
     foam = pattern.complete(pattern.build(even(pattern))[0])
     assert cKDTree(along(foam)).query([[29, 15, 52], [15, 15, 50], [15, 15, 40]])[0].max() < 3.5
     assert pattern.shape.depth(along(foam)).min() > 0
-    assert not pieces(foam.edges, len(foam.points)).any()
+    assert not groups(len(foam.points), foam.edges).any()
 
 
 def test_a_pad_smaller_than_a_cell_gets_struts():

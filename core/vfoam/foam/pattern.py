@@ -1,0 +1,73 @@
+"""What the rest of vfoam may ask of a kind of foam."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from manifold3d import Manifold
+
+from vfoam.foam.cells import Cells
+from vfoam.foam.foam import Builder, Design, Foam, Pullback
+from vfoam.foam.seeds import SAMPLES_PER_SEED, relaxed
+from vfoam.problem.problem import Problem
+
+THICKEST = 0.3  # radius, in cells; thicker struts were no stiffer, and hid the cells
+
+
+class Pattern(ABC):
+    """How seeds become a foam inside one problem's shape, and a foam becomes a solid."""
+
+    problem: Problem
+
+    member: str
+    """What messages call an edge of the foam."""
+
+    cell: float
+    """The mean width of a cell of the even foam."""
+
+    moves: np.ndarray = np.ones(3, bool)
+    """The axes along which seeds and joints may move."""
+
+    @property
+    def radius_bounds(self) -> tuple[float, float]:
+        """The least and the greatest radius that the optimizer may choose."""
+        settings = self.problem.job.foam
+        thickest = settings.max_strut / 2 or max(THICKEST, settings.fill) * self.cell
+        return settings.min_strut / 2, max(settings.min_strut / 2, thickest)
+
+    def even_seeds(self, count: int, variation: int) -> np.ndarray:
+        """Seeds (count, 3) near the centroids of their cells, by Lloyd's method from a random start."""
+        rng = np.random.default_rng(variation)
+        samples = self.samples(SAMPLES_PER_SEED * count, rng)
+        return relaxed(samples[rng.permutation(len(samples))[:count]], samples)
+
+    @abstractmethod
+    def samples(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """About `count` points (n, 3), evenly spread over the room that the cells share."""
+
+    @abstractmethod
+    def cells(self, seeds: np.ndarray) -> Cells:
+        """The seeds' cells within that room."""
+
+    @abstractmethod
+    def build(self, design: Design) -> tuple[Foam, Pullback]:
+        """The design's foam, and the map from a slope on that foam to a slope on the design."""
+
+    @abstractmethod
+    def loosen(self, foam: Foam) -> Builder:
+        """For the polish: a map from moved joints and new radii to this foam, kept inside the shape."""
+
+    @abstractmethod
+    def complete(self, foam: Foam) -> Foam:
+        """The foam with what it still needs to show the whole shape."""
+
+    @abstractmethod
+    def volume(self, foam: Foam) -> float:
+        """The volume that the foam's part will have, pads and skin included: quickly, to about 1%."""
+
+    @abstractmethod
+    def close_volume(self, foam: Foam) -> float:
+        """The same to a few tenths of a percent, which may take a mesh."""
+
+    @abstractmethod
+    def solid(self, foam: Foam) -> Manifold:
+        """The foam joined with pads and skin. It may reach beyond the shape, which later cuts it."""
