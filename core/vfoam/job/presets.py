@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from vfoam.job.settings import Material
 
+LINING = 1.5  # mm round the bolt holes of a new set-up: as deep as a pad, and three or four lines of filament
+
 MATERIALS: dict[str, Material] = {
     "PLA": Material(),
     "PETG": Material(young=1860.0, poisson=0.35, density=1.24, strength=30.0),

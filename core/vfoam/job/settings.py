@@ -53,6 +53,10 @@ class FoamSettings:
     pad: float = setting(
         1.5, "Solid Under Marks", "The depth of the solid pad under every load and fixture", "mm", 0.01, 1000.0
     )
+    lining: float = setting(
+        0.0, "Hole Lining", "The depth of solid material round every bolt hole; 0 leaves holes to the foam",
+        "mm", 0.0, 1000.0,
+    )  # fmt: skip
     skin: float = setting(0.0, "Skin", "The thickness of a closed skin; 0 leaves an open net", "mm", 0.0, 1000.0)
     pattern: str = setting(
         "struts", "Pattern", "Struts in all directions, or upright walls that need no support",

@@ -116,7 +116,7 @@ def prepare(job: Job) -> Problem:
     pads = [Pad(each, job.foam.pad) for each in held + [load.patch for load in loads]]
     pads += [Pad(patch(f"solid {n}", shape), solid.depth or job.foam.pad) for n, solid in enumerate(job.solids, 1)]
     thin = _thin_pad(job, shape)
-    pads += [pad for pad in (thin, _side_pad(job, shape)) if pad.patch.area]
+    pads += [pad for pad in (thin, _side_pad(job, shape), _lining_pad(job, shape)) if pad.patch.area]
     warnings = _warnings(job, shape, loose, thin)
     problem = Problem(job, shape, fixture, loads, cases, tuple(pads), contents.notes + repaired.repairs, warnings)
     check_loads(problem)
@@ -144,6 +144,12 @@ def _side_pad(job: Job, shape: Shape) -> Pad:
     """The perimeter that walls need where the shape is not a prism."""
     needed = job.foam.pattern == "walls" and not job.foam.skin
     return Pad(Patch.of(side_triangles(shape, job) if needed else shape.triangles[:0]), job.foam.min_strut)
+
+
+def _lining_pad(job: Job, shape: Shape) -> Pad:
+    """Bolt holes stay solid, unless the skin is as deep already."""
+    holes = shape.holes if job.foam.lining > job.foam.skin else []
+    return Pad(Patch.joined([Patch.of(shape.triangles[hole.faces]) for hole in holes]), job.foam.lining)
 
 
 def _warnings(job: Job, shape: Shape, loose: list[Shape], thin: Pad) -> tuple[str, ...]:

@@ -67,6 +67,7 @@ def check_fill(problem: "Problem", thin: Patch) -> None:
     solid = {
         "pads": problem.job.fixtures or problem.job.solids,
         "skin": foam.skin,
+        "hole linings": foam.lining > foam.skin and problem.shape.holes,
         "walls too thin for foam": thin.area,
     }
     names = " and ".join(name for name, present in solid.items() if present) or "sides"

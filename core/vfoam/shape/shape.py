@@ -7,6 +7,7 @@ import igl
 import manifold3d
 import numpy as np
 
+from vfoam.shape.holes import Hole, bolt_holes
 from vfoam.shape.surface import Surface, area_vectors, as_points
 from vfoam.shape.topology import compact, groups, half_edges, members
 
@@ -30,6 +31,11 @@ class Shape(Surface):
             return [self] if len(shell) else []
         meshes = [compact(self.vertices, self.faces[faces]) for faces in members(shell)]
         return sorted((Shape(each.vertices, each.faces) for each in meshes), key=lambda each: -abs(each.volume))
+
+    @cached_property
+    def holes(self) -> list[Hole]:
+        """Its bolt holes."""
+        return bolt_holes(self.vertices, self.faces)
 
     @property
     def bodies(self) -> int:
