@@ -35,7 +35,7 @@ def suggest(job: Job, choose_fill: bool = True, choose_cells: bool = True) -> Su
 
     Raises JobError where nothing would run. Its `cure`, if it has one, is sure to.
     """
-    problem = _roomiest(job)
+    problem = roomiest(job)
     foam, solid = job.foam, min(problem.plate_volume / problem.shape.volume, 1.0)
     wanted = solid + FOAM_SHARE[foam.pattern] * (1 - solid) if choose_fill else foam.fill
     for cells in _counts(problem, solid, wanted) if choose_cells else [foam.cells]:
@@ -50,7 +50,7 @@ def suggest(job: Job, choose_fill: bool = True, choose_cells: bool = True) -> Su
     raise _with_cure(job, choose_fill)
 
 
-def _roomiest(job: Job) -> Problem:
+def roomiest(job: Job) -> Problem:
     """The job's problem at the greatest fill, where only a lack of any room refuses it."""
     try:
         return prepare(replace(job, foam=replace(job.foam, fill=MOST_FILL, cells=CELL_COUNTS[-1])))

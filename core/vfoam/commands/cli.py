@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from vfoam.job.errors import JobError
+from vfoam.job.presets import PROCESSES
 from vfoam.storage import batch
 from vfoam.storage.batch import Outcome
 
@@ -38,6 +39,8 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("mesh", type=Path, help="an STL, OBJ, PLY, OFF or 3MF file")
     init.add_argument("-o", "--out", type=Path, metavar="JOB", help="the job file (default: MESH.toml)")
     init.add_argument("--scale", type=float, help="what turns the mesh's units into mm (default: a guess)")
+    init.add_argument("--object", help="one object of a plate, by name or by number from 1")
+    init.add_argument("--process", choices=tuple(PROCESSES), help="the kind of printer (default: resin's struts)")
 
     run = commands.add_parser("run", help="make the part of each job, with a report beside it", epilog=EXIT_CODES)
     run.add_argument("jobs", type=Path, nargs="+", metavar="JOB", help="a job file")
@@ -66,7 +69,8 @@ def _init(options: argparse.Namespace) -> str:
     from vfoam.commands.starter import write_starter
 
     path = options.out or options.mesh.parent / f"{options.mesh.stem}.toml"
-    write_starter(options.mesh, path, options.scale)
+    pick = int(options.object) if options.object and options.object.isdecimal() else options.object
+    print(*write_starter(options.mesh, path, options.scale, pick, options.process), sep="\n")
     print(f'Wrote {path}. Check its size, fixture and load, then: vfoam run "{path}"')
     return str(path)
 

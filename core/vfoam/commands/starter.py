@@ -1,101 +1,106 @@
-"""`vfoam init`: a commented job that runs as it is, for a user to change."""
+"""`vfoam init`: a job that runs as it is, for a user to change."""
 
-import math
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from vfoam.job.checks import LONGEST_PRINT
-from vfoam.job.errors import JobError
-from vfoam.job.file import VERSION, literal, path_from
+from vfoam.commands.template import job_text
+from vfoam.job.checks import check_number, check_vertices
+from vfoam.job.errors import JobError, NoRoom
 from vfoam.job.files import write_whole
 from vfoam.job.job import Box, Job, Load
-from vfoam.job.presets import MATERIALS
-from vfoam.job.settings import FoamSettings, SolverSettings, described
-from vfoam.problem.problem import prepare
-from vfoam.problem.refusals import MARGIN, MOST_FILL, thinnest_share
-from vfoam.shape.reading import read_mesh
+from vfoam.job.presets import LINING, PROCESSES
+from vfoam.job.settings import FoamSettings, PrintSettings
+from vfoam.problem.problem import Problem
+from vfoam.shape.objects import Contents, listing
+from vfoam.shape.reading import read_shape
 from vfoam.shape.shape import Shape
+from vfoam.shape.units import Reading, readings
+from vfoam.suggest import roomiest, suggest
 
-USUAL_LENGTH = 80.0  # mm, for a model that has no real size
-STRUTS_PER_CELL = 10  # a cell narrower than this many thinnest struts leaves the optimizer little to move
-TEMPLATE = """\
-# A vfoam job. Lengths are mm, forces N and pressures MPa. Run it with: vfoam run THIS_FILE
-version = {version}
-shape = {shape}
-scale = {scale:g}  # {scale_note}
-material = "PLA"  # typical values for {materials}; or {{ young = 2300, poisson = 0.35 }}
-
-# Where the part is held: the surface inside a box. This guess is its underside.
-# The shape spans {low} to {high}.
-[[fixture]]
-box = {held}
-
-# What the part bears. This guess is 5 kg on its top.
-[[load]]
-box = {pressed}  # or center = [x, y, z] with a radius
-force = [0, 0, -50]  # or a pressure
-# case = "standing"  # loads of one case act together, and the cases one at a time
-
-# Surface to keep solid, such as a bolt seat:
-# [[solid]]
-# center = [0, 0, 0]
-# radius = 5
-# depth = 2
-
-[foam]
-{foam}
-[solver]
-{solver}
-[print]
-{print}"""
+FORCE = (0.0, 0.0, -50.0)  # N: 5 kg
+PAD_SHARE = 0.1  # of the height: the pads on a flat shape's two sides leave most of it to the foam
+SURE_LENGTH = 15.0  # mm: a shape of this size with no stated unit is hardly in anything else
 
 
-def write_starter(mesh_path: Path, path: Path, scale: float | None = None) -> None:
+def write_starter(
+    mesh_path: Path, path: Path, scale: float | None = None, pick: int | str | None = None, process: str | None = None
+) -> list[str]:
+    """Writes the job, and returns what the user must know of it, its size first."""
     if os.path.lexists(path):
         raise JobError(f"{path} exists already. Choose another name with -o, or delete it.")
-    mesh = read_mesh(mesh_path)
-    chosen = (
-        scale
-        if scale is not None
-        else _guessed_scale(float(np.ptp(mesh.vertices, axis=0).max()) if len(mesh.faces) else 0)
-    )
-    job = Job(shape=mesh, scale=chosen, foam=FoamSettings(fill=MOST_FILL), solver=SolverSettings(iterations=0))
-    shape = prepare(job).shape
-    held, pressed = _end(shape, -1), _end(shape, 1)
-    job = replace(job, fixtures=(held,), loads=(Load(pressed, (0.0, 0.0, -50.0)),))
-    solid = prepare(job).plate_volume / shape.volume
-    cells = int(np.clip(shape.volume / (STRUTS_PER_CELL * job.foam.min_strut) ** 3, 20, FoamSettings.cells))
-    least = solid + MARGIN**2 * thinnest_share(shape, FoamSettings(cells=cells))
-    foam = FoamSettings(cells=cells, fill=min(max(FoamSettings.fill, math.ceil(20 * least) / 20), MOST_FILL))
-    size = " x ".join(f"{each:.4g}" for each in np.ptp(shape.bounds, axis=0))
-    makes = "a guess that makes" if scale is None and chosen != 1 else "makes"
-    text = TEMPLATE.format(
-        version=VERSION,
-        shape=literal(path_from(path.parent, mesh_path)),
-        scale=chosen,
-        scale_note=f"{makes} it {size} mm; the boxes must change with it",
-        materials=", ".join(MATERIALS),
-        low=literal(shape.bounds[0].round(2)),
-        high=literal(shape.bounds[1].round(2)),
-        held=literal((held.low, held.high)),
-        pressed=literal((pressed.low, pressed.high)),
-        foam=_commented(foam, given=("fill", "cells")),
-        solver=_commented(SolverSettings(), only=("iterations", "move_seeds")),
-        print=_commented(job.print),
-    )
-    write_whole(path, text.encode())
+    contents = read_shape(mesh_path, pick)
+    sizes = _sizes(contents, scale)
+    job = replace(_new_job(mesh_path, process), scale=sizes[0].scale, object=pick)
+    try:
+        bare = roomiest(replace(job, solver=replace(job.solver, iterations=0)))
+        job = _on_shape(job, bare.shape)
+        suggestion = suggest(job)
+    except NoRoom as error:
+        raise NoRoom(f"{error} {_size_note(sizes, np.array(sizes[0].size), offer=True)}") from None
+    job = replace(job, foam=replace(job.foam, fill=suggestion.fill, cells=suggestion.cells))
+    notes = [_size_note(sizes, np.ptp(bare.shape.bounds, axis=0)), *_shape_notes(contents, bare)]
+    notes += [suggestion.note] if suggestion.note else []
+    write_whole(path, job_text(job, path.parent, bare.shape.bounds, notes).encode())
+    return notes
 
 
-def _guessed_scale(length: float) -> float:
-    if 0.02 <= length <= 0.5:
-        return 1000.0  # metres
-    if LONGEST_PRINT < length < 1000 * LONGEST_PRINT:
-        return 0.001
-    return float(f"{USUAL_LENGTH / length:.2g}") if 0 < length < 10 else 1.0
+def _new_job(shape: Path, process: str | None) -> Job:
+    """Where a new set-up differs from the defaults, which keep the meaning of old files."""
+    job = Job(shape=shape, foam=FoamSettings(lining=LINING))
+    if process is None:
+        return job
+    preset = PROCESSES[process]
+    foam = replace(job.foam, min_strut=preset.min_strut)
+    return replace(job, foam=foam, print=PrintSettings(process=process, drain=preset.drain))
+
+
+def _sizes(contents: Contents, scale: float | None) -> list[Reading]:
+    """The reading to take, and then the others to offer."""
+    corners = contents.mesh.vertices[np.unique(contents.mesh.faces)]
+    check_vertices(corners)
+    extent = np.ptp(corners, axis=0) if len(corners) else np.zeros(3)
+    if scale is not None:
+        check_number(scale, "scale", 1e-9, 1e9)
+        return [Reading(scale, tuple(scale * extent), stated=True)]
+    return readings(extent, stated=1.0 if contents.objects else None)
+
+
+def _size_note(sizes: list[Reading], size: np.ndarray, offer: bool = False) -> str:
+    """`size` is that of the body which the job works on."""
+    taken, *others = (replace(each, size=tuple(size * each.scale / sizes[0].scale)) for each in sizes)
+    note = f"Size: {taken}."
+    if taken.scale != 1 and not taken.stated:
+        note = f"Size: {taken}. That is a guess, since the mesh's numbers make no printable size in millimetres."
+    doubtful = offer or not taken.stated and (taken.scale != 1 or size.max() < SURE_LENGTH)
+    offers = [f"--scale {each.scale:g} gives {each}" for each in others if doubtful and each.unit]
+    if offers or doubtful:
+        note += f" {'; '.join(offers) or '--scale sets another'}."
+    return note
+
+
+def _shape_notes(contents: Contents, bare: Problem) -> list[str]:
+    notes = [*contents.notes, *bare.warnings]
+    if len(contents.objects) > 1:
+        notes.append(f"--object picks one of the file's objects, by number or name: {listing(contents.objects)}.")
+    elif any("separate" in warning for warning in bare.warnings):
+        notes += [] if contents.objects else ["--object 2 picks the second largest body, and so on."]
+    if holes := len(bare.shape.holes):
+        notes.append(
+            f"{holes} bolt hole{'s keep' if holes > 1 else ' keeps'} a solid lining; lining = 0 leaves it out."
+        )
+    return notes
+
+
+def _on_shape(job: Job, shape: Shape) -> Job:
+    """Held at its bottom and pressed on its top."""
+    thinnest = PROCESSES[job.print.process].min_wall
+    pad = float(np.clip(round(PAD_SHARE * np.ptp(shape.bounds[:, 2]), 1), thinnest, job.foam.pad))
+    return replace(
+        job, fixtures=(_end(shape, -1),), loads=(Load(_end(shape, 1), FORCE),), foam=replace(job.foam, pad=pad)
+    )
 
 
 def _end(shape: Shape, sign: int) -> Box:
@@ -106,14 +111,3 @@ def _end(shape: Shape, sign: int) -> Box:
     low, high = np.floor(shape.bounds[0]) - 1, np.ceil(shape.bounds[1]) + 1
     (low if sign > 0 else high)[2] = round(sign * (top - (min(0.2, span / 10) if flat else 0.06 * span)), 2)
     return Box(tuple(low.tolist()), tuple(high.tolist()))
-
-
-def _commented(group: Any, given: tuple[str, ...] = (), only: tuple[str, ...] = ()) -> str:
-    """A line for each setting, with its help. Those that are not `given` are commented out."""
-    lines = []
-    for key, setting in described(group).items():
-        if key in only or not only:
-            line = f"{'' if key in given else '# '}{key} = {literal(getattr(group, key))}"
-            extra = setting.unit or ", ".join(setting.choices)
-            lines.append(f"{line:22}  # {setting.help}{f' ({extra})' if extra else ''}\n")
-    return "".join(lines)

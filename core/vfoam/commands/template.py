@@ -1,0 +1,71 @@
+"""The commented job file that `vfoam init` writes."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vfoam.job.file import VERSION, literal, path_from
+from vfoam.job.job import Box, Job
+from vfoam.job.presets import MATERIALS
+from vfoam.job.settings import described
+from vfoam.job.values import SECTIONS
+
+ALWAYS_GIVEN = ("fill", "cells")
+FEW_SHOWN = {"solver": ("iterations", "move_seeds")}  # the other sections show all their settings
+HEAD = """\
+# A vfoam job. Lengths are mm, forces N and pressures MPa. Run it with: vfoam run THIS_FILE
+{notes}version = {version}
+shape = {shape}
+{object}scale = {scale}  # the boxes must change with it
+material = "PLA"  # typical values for {materials}; or {{ young = 2300, poisson = 0.35 }}
+
+# Where the part is held: the surface inside a box. This guess is its underside.
+# The shape spans {low} to {high}.
+[[fixture]]
+box = {held}
+
+# What the part bears. This guess is 5 kg on its top.
+[[load]]
+box = {pressed}  # or center = [x, y, z] with a radius
+force = {force}  # or a pressure
+# case = "standing"  # loads of one case act together, and the cases one at a time
+
+# Surface to keep solid, such as a bolt seat:
+# [[solid]]
+# center = [0, 0, 0]
+# radius = 5
+# depth = 2
+"""
+
+
+def job_text(job: Job, folder: Path, bounds: np.ndarray, notes: list[str]) -> str:
+    """For a job with one box held and one loaded. Each section follows, with what the job changes in it."""
+    held, pressed = job.fixtures[0], job.loads[0].region
+    assert isinstance(job.shape, Path) and isinstance(held, Box) and isinstance(pressed, Box)
+    head = HEAD.format(
+        notes="".join(f"# {note}\n" for note in notes),
+        version=VERSION,
+        shape=literal(path_from(folder, job.shape)),
+        object="" if job.object is None else f"object = {literal(job.object)}\n",
+        scale=literal(job.scale),
+        materials=", ".join(MATERIALS),
+        low=literal(bounds[0].round(2)),
+        high=literal(bounds[1].round(2)),
+        held=literal((held.low, held.high)),
+        pressed=literal((pressed.low, pressed.high)),
+        force=literal(job.loads[0].force),
+    )
+    return "\n".join([head, *(_section(name, getattr(job, name)) for name in SECTIONS if name != "material")])
+
+
+def _section(name: str, group: Any) -> str:
+    """A line for each setting, with its help. Those at their defaults are commented out."""
+    lines, defaults = [f"[{name}]\n"], SECTIONS[name]()
+    for key, setting in described(group).items():
+        given = key in ALWAYS_GIVEN or getattr(group, key) != getattr(defaults, key)
+        if given or key in FEW_SHOWN.get(name, (key,)):
+            line = f"{'' if given else '# '}{key} = {literal(getattr(group, key))}"
+            extra = setting.unit or ", ".join(setting.choices)
+            lines.append(f"{line:22}  # {setting.help}{f' ({extra})' if extra else ''}\n")
+    return "".join(lines)
