@@ -120,7 +120,7 @@ def _part_paths(jobs: list[Path], out: str | None, suffix: str) -> list[Path]:
 
 
 def _run(path: Path, part: Path, inputs: list[Path], options: argparse.Namespace) -> str:
-    from vfoam.commands.terminal import Attendant
+    from vfoam.commands.terminal import TerminalWatcher
     from vfoam.job.checks import check_job
     from vfoam.job.file import read_job
     from vfoam.job.overrides import overridden
@@ -139,12 +139,12 @@ def _run(path: Path, part: Path, inputs: list[Path], options: argparse.Namespace
     from vfoam import pipeline
     from vfoam.assessment import report
 
-    attendant = Attendant(saved, options.quiet)
-    with attendant.attending():
-        result = pipeline.run(job, attendant, design)
+    watcher = TerminalWatcher(saved, options.quiet)
+    with watcher.watching():
+        result = pipeline.run(job, watcher, design)
         save_result(result, part)
     print(*report.summary(result.report), f"Wrote {part} and {batch.report_path(part).name}.", sep="\n")
-    if attendant.stopped:
+    if watcher.stopped:
         raise KeyboardInterrupt(f"Stopped by Ctrl-C; {part} is the best design so far. --resume goes on from it.")
     return f"{part}, {result.report['mass_g']:.1f} g"
 

@@ -19,7 +19,7 @@ SAVE_SECONDS = 2.0  # the most work that a killed run loses, beyond one iteratio
 
 
 @dataclass
-class Attendant:
+class TerminalWatcher:
     """A run's watcher. It shows the progress, saves the best design to `path`, and passes on the user's Ctrl-C."""
 
     path: Path
@@ -38,7 +38,7 @@ class Attendant:
         return self.stopped
 
     @contextmanager
-    def attending(self) -> Iterator[None]:
+    def watching(self) -> Iterator[None]:
         """The first Ctrl-C finishes the best design so far, and a second leaves at once. Either way it is saved."""
         in_charge = threading.current_thread() is threading.main_thread()
         before = signal.signal(signal.SIGINT, self._interrupt) if in_charge else None

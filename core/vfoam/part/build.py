@@ -9,7 +9,7 @@ from vfoam.foam.foam import Foam
 from vfoam.foam.pattern import Pattern
 from vfoam.part.drains import Drain, find_drains, on_pad, placed_drains
 from vfoam.part.fill import fit, refusal
-from vfoam.part.pieces import loose_pieces, main_pieces, ties
+from vfoam.part.pieces import links, loose_pieces, main_pieces
 from vfoam.part.solids import Shells, shells_of, union
 from vfoam.problem.problem import Problem
 
@@ -57,7 +57,7 @@ def build_part(pattern: Pattern, foam: Foam, fill: float | None) -> Part:
 
 
 def _assemble(pattern: Pattern, foam: Foam) -> Part:
-    """Join, cut and drill; then tie on what is loose and open what is sealed, until nothing is."""
+    """Join, cut and drill; then link what is loose and open what is sealed, until nothing is."""
     problem = pattern.problem
     job, shape = problem.job, problem.shape
     crumb = min(job.foam.min_strut, job.foam.pad) ** 3
@@ -67,7 +67,7 @@ def _assemble(pattern: Pattern, foam: Foam) -> Part:
     shells = _cut(problem, uncut, drains)
     for _ in range(MOST_DRILLINGS):
         loose = loose_pieces(shells, shape, crumb)
-        struts = ties(shells, shape, loose, job.foam.min_strut / 2)
+        struts = links(shells, shape, loose, job.foam.min_strut / 2)
         holes = [] if stays_sealed else find_drains(problem, shells, np.flatnonzero(shells.volumes < -pocket))
         if not struts and not holes:
             break
@@ -91,7 +91,7 @@ def _warnings(problem: Problem, drains: list[Drain], lost: float) -> tuple[str, 
     if pierced := sum(on_pad(problem, drain.mouth[None], drain.diameter).item() for drain in drains):
         warnings.append(f"Holes that let the part empty go through a pad: {pierced} of {len(drains)}.")
     if lost > NOTABLE_LOSS * problem.shape.volume:
-        warnings.append(f"{lost:.3g} mm³ of loose material could not be tied to the part, and was left out.")
+        warnings.append(f"{lost:.3g} mm³ of loose material could not be linked to the part, and was left out.")
     step = np.spacing(np.float32(np.abs(problem.shape.bounds).max()))
     if step > NOTABLE_STEP * problem.job.foam.min_strut:
         warnings.append(

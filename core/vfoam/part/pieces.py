@@ -1,4 +1,4 @@
-"""One piece for each body of the shape: loose pieces are tied to it, and crumbs are dropped."""
+"""One piece for each body of the shape: loose pieces are linked to it, and crumbs are dropped."""
 
 import numpy as np
 from manifold3d import Manifold
@@ -8,8 +8,8 @@ from vfoam.part.solids import Shells, rod
 from vfoam.shape.shape import Shape
 from vfoam.shape.solids import joined
 
-TRIES = 200  # of a loose piece's faces, as ends for its tie
-SHALLOW_COST = 10.0  # a tie that the shape's surface would shave counts as longer by this many times the loss
+TRIES = 200  # of a loose piece's faces, as ends for its link
+SHALLOW_COST = 10.0  # a link that the shape's surface would shave counts as longer by this many times the loss
 
 
 def outer_shells(shape: Shape) -> tuple[Shape, np.ndarray]:
@@ -33,7 +33,7 @@ def loose_pieces(shells: Shells, shape: Shape, crumb: float) -> np.ndarray:
     return np.setdiff1d(np.flatnonzero(shells.volumes > crumb), main_pieces(shells, shape))
 
 
-def ties(shells: Shells, shape: Shape, loose: np.ndarray, radius: float) -> list[Manifold]:
+def links(shells: Shells, shape: Shape, loose: np.ndarray, radius: float) -> list[Manifold]:
     """For each loose piece, a strut to a main one by the shortest way that stays in the shape, if there is one."""
     if not len(loose):
         return []

@@ -5,7 +5,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 from vfoam.foam.chains import straighten
-from vfoam.patterns.struts.ground import Ground, graph
+from vfoam.patterns.struts.surface_mesh import SurfaceMesh, graph
 from vfoam.shape.shape import Shape
 from vfoam.shape.topology import groups
 
@@ -15,7 +15,7 @@ SPREAD = np.cos(np.radians(25))  # links that run closer together than this act 
 
 
 def links(
-    shape: Shape, ground: Ground, points: np.ndarray, edges: np.ndarray, tolerance: float
+    shape: Shape, surface: SurfaceMesh, points: np.ndarray, edges: np.ndarray, tolerance: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """New points, numbered after the given ones, and new edges that leave one piece in each body of the shape.
 
@@ -28,7 +28,7 @@ def links(
         found = _straight_links(shape, points, piece, joined)
         reached = found[:, 0]
         if not len(found):
-            reached, way, end = _way_over_surface(ground, points, piece, joined, tolerance)
+            reached, way, end = _way_over_surface(surface, points, piece, joined, tolerance)
             stops = np.concatenate([reached, len(points) + len(new_points) + np.arange(len(way)), end])
             found, new_points = np.column_stack([stops[:-1], stops[1:]]), np.vstack([new_points, way])
         new_edges.append(found)
@@ -59,16 +59,16 @@ def _straight_links(shape: Shape, points: np.ndarray, piece: np.ndarray, joined:
 
 
 def _way_over_surface(
-    ground: Ground, points: np.ndarray, piece: np.ndarray, joined: np.ndarray, tolerance: float
+    surface: SurfaceMesh, points: np.ndarray, piece: np.ndarray, joined: np.ndarray, tolerance: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A loose point, the shortest way from it round whatever hides it, and the joined point at the end.
 
     Where there is no way, what is left lies in other bodies, and the largest piece is let be.
     """
     loose, held = np.flatnonzero(~joined), np.flatnonzero(joined)
-    vertex = cKDTree(ground.vertices).query(points)[1]
-    lengths = np.linalg.norm(np.diff(ground.vertices[ground.edges], axis=1)[:, 0], axis=1) + 1e-12
-    roads = graph(ground.edges, len(ground.vertices), lengths)
+    vertex = cKDTree(surface.vertices).query(points)[1]
+    lengths = np.linalg.norm(np.diff(surface.vertices[surface.edges], axis=1)[:, 0], axis=1) + 1e-12
+    roads = graph(surface.edges, len(surface.vertices), lengths)
     far, back, _ = dijkstra(roads, False, np.unique(vertex[held]), return_predecessors=True, min_only=True)
     start = loose[far[vertex[loose]].argmin()]
     if np.isinf(far[vertex[start]]):
@@ -77,5 +77,5 @@ def _way_over_surface(
     while back[way[-1]] >= 0:
         way.append(back[way[-1]])
     steps = np.column_stack([np.arange(len(way) - 1), np.arange(1, len(way))])
-    kept = np.union1d(straighten(ground.vertices[way], steps, tolerance)[0], [0])
-    return np.array([start]), ground.vertices[way][kept], held[vertex[held] == way[-1]][:1]
+    kept = np.union1d(straighten(surface.vertices[way], steps, tolerance)[0], [0])
+    return np.array([start]), surface.vertices[way][kept], held[vertex[held] == way[-1]][:1]

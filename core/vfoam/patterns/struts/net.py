@@ -6,49 +6,49 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from vfoam.foam.diagram import Diagram, inner_edges, trace, trio_keys
-from vfoam.patterns.struts.ground import Ground
 from vfoam.patterns.struts.skeleton import Skeleton
+from vfoam.patterns.struts.surface_mesh import SurfaceMesh
 from vfoam.shape.patch import Patch
 from vfoam.shape.shape import Shape
 
 NEWTON_STEPS = 4  # exact after one for a straight border
 
 
-def net(cells: Diagram, ground: Ground) -> Skeleton:
+def net(cells: Diagram, surface: SurfaceMesh) -> Skeleton:
     """One edge for each triangle that a border between cells crosses, and the outline, cut where they meet.
 
     A joint's third plane is its triangle. Joints with three seeds are where Voronoi edges pierce the surface.
     """
-    lines = trace(cells, ground.triangles)
+    lines = trace(cells, surface.triangles)
     face, pair, stop = np.repeat(lines.face, 2), np.repeat(lines.pair, 2, axis=0), lines.stop.ravel()
     pierces = stop >= 0
-    side = ground.sides[face, np.where(pierces, 0, -1 - stop)]
+    side = surface.sides[face, np.where(pierces, 0, -1 - stop)]
     seeds = np.column_stack([pair, np.maximum(stop, -1)])
     seeds[pierces] = np.sort(seeds[pierces], axis=1)
     trio = np.unique(trio_keys(seeds, len(cells.seeds)), return_inverse=True)[1]
-    key = trio * (len(ground.edges) + len(ground.triangles)) + np.where(pierces, face, side)
+    key = trio * (len(surface.edges) + len(surface.triangles)) + np.where(pierces, face, side)
     _, first, edges = np.unique(key, return_index=True, return_inverse=True)
 
     face, side = face[first], side[first]
-    along = np.diff(ground.vertices[ground.edges[side]], axis=1)[:, 0]
-    normals = np.stack([along * 0, np.cross(along, ground.normals[face]), ground.normals[face]], axis=1)
+    along = np.diff(surface.vertices[surface.edges[side]], axis=1)[:, 0]
+    normals = np.stack([along * 0, np.cross(along, surface.normals[face]), surface.normals[face]], axis=1)
     owners = np.column_stack([seeds[first], np.full(len(first), -1)])
-    sizers = np.column_stack([lines.pair, np.full(len(lines.pair), -1)])
+    edge_seeds = np.column_stack([lines.pair, np.full(len(lines.pair), -1)])
     points = lines.ends.reshape(-1, 3)[first]
-    points += 1e-6 * (ground.triangles[face].mean(axis=1) - points)  # so that rounding never picks the nearest face
-    lines_only = Skeleton(points, owners, normals, edges.reshape(-1, 2), sizers)
-    return _with_outline(lines_only, np.where(pierces[first], -1, side), ground, cells)
+    points += 1e-6 * (surface.triangles[face].mean(axis=1) - points)  # so that rounding never picks the nearest face
+    lines_only = Skeleton(points, owners, normals, edges.reshape(-1, 2), edge_seeds)
+    return _with_outline(lines_only, np.where(pierces[first], -1, side), surface, cells)
 
 
-def _with_outline(skeleton: Skeleton, side: np.ndarray, ground: Ground, cells: Diagram) -> Skeleton:
-    """`side` is the ground's edge that each joint lies on, or -1."""
-    ridges = np.flatnonzero(ground.outline)
-    corners, ends = np.unique(ground.edges[ridges], return_inverse=True)
-    crossing = np.flatnonzero((side >= 0) & ground.outline[side])
+def _with_outline(skeleton: Skeleton, side: np.ndarray, surface: SurfaceMesh, cells: Diagram) -> Skeleton:
+    """`side` is the surface's edge that each joint lies on, or -1."""
+    ridges = np.flatnonzero(surface.outline)
+    corners, ends = np.unique(surface.edges[ridges], return_inverse=True)
+    crossing = np.flatnonzero((side >= 0) & surface.outline[side])
     joint = np.concatenate([len(skeleton.points) + ends.ravel(), crossing])
     ridge = np.concatenate([np.repeat(ridges, 2), side[crossing]])
-    skeleton = skeleton.with_joints(ground.vertices[corners])
-    way = np.linalg.norm(skeleton.points[joint] - ground.vertices[ground.edges[ridge, 0]], axis=1)
+    skeleton = skeleton.with_joints(surface.vertices[corners])
+    way = np.linalg.norm(skeleton.points[joint] - surface.vertices[surface.edges[ridge, 0]], axis=1)
     order = np.lexsort((way, ridge))
     joint, same = joint[order], np.diff(ridge[order]) == 0
     edges = np.column_stack([joint[:-1], joint[1:]])[same]
@@ -81,10 +81,12 @@ def outside_pads(skeleton: Skeleton, pads: Patch, margin: float) -> Skeleton:
         rate = np.maximum(-(away * step).sum(axis=1), 1e-3 * margin)
         share = np.clip(share + ((distance - margin) / rate)[:, None], 0, 1)
 
-    sizers, border = skeleton.sizers[cut], start + share * step
-    surface = pads.normals[pads.closest(border)[1]]
-    owners = np.column_stack([sizers[:, :2], np.full((len(free), 2), -1)])
-    longer = skeleton.with_joints(border, owners, np.stack([away * 0, away, surface], axis=1))
+    edge_seeds, border = skeleton.edge_seeds[cut], start + share * step
+    facing = pads.normals[pads.closest(border)[1]]
+    owners = np.column_stack([edge_seeds[:, :2], np.full((len(free), 2), -1)])
+    longer = skeleton.with_joints(border, owners, np.stack([away * 0, away, facing], axis=1))
     kept = ~covered.any(axis=1)
     shortened = np.column_stack([free, len(skeleton.points) + np.arange(len(free))])
-    return replace(longer, edges=skeleton.edges[kept], sizers=skeleton.sizers[kept]).with_edges(shortened, sizers)
+    return replace(longer, edges=skeleton.edges[kept], edge_seeds=skeleton.edge_seeds[kept]).with_edges(
+        shortened, edge_seeds
+    )

@@ -13,12 +13,12 @@ from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope, joint_radii
 from vfoam.foam.pattern import Pattern
 from vfoam.foam.voronoi import pull_to_seeds
 from vfoam.part.plates import foam_room, plate_solid
-from vfoam.patterns.struts.ground import ground_of
-from vfoam.patterns.struts.landmarks import Lookouts, bare_places, islands_of, lookouts_of
+from vfoam.patterns.struts.landmarks import SurfaceSamples, bare_places, islands_of, surface_samples_of
 from vfoam.patterns.struts.links import LINKS, links
 from vfoam.patterns.struts.net import nearest_seeds, net, outside_pads, with_inner_struts
 from vfoam.patterns.struts.sink import sink, sliding, sunk_foam, wanted_depth
 from vfoam.patterns.struts.skeleton import Skeleton
+from vfoam.patterns.struts.surface_mesh import surface_mesh_of
 from vfoam.patterns.struts.tubes import shape_tubes, tube_solid, tube_volume
 from vfoam.problem.problem import Problem
 from vfoam.shape.patch import Patch
@@ -38,7 +38,7 @@ class Struts(Pattern):
         self.cell = (self.shape.volume / settings.cells) ** (1 / 3)
         self.least = settings.min_strut / 2
         self.tolerance = max(0.75 * self.least, 0.03 * self.cell)  # how far the net may cut a curve short
-        self.ground = ground_of(self.shape, self.cell)
+        self.surface = surface_mesh_of(self.shape, self.cell)
         self.open = not settings.skin
         self.pads = Patch.joined([pad.patch for pad in problem.pads]) if problem.pads and self.open else None
         self.islands = None if self.pads is None else islands_of(self.pads, settings.pad)
@@ -52,15 +52,17 @@ class Struts(Pattern):
     def build(self, design: Design) -> tuple[Foam, Pullback]:
         cells = diagram(design.seeds, self.shape.bounds)
         skeleton = self._skeleton(cells)
-        count, sizers = len(design.seeds), np.maximum(skeleton.sizers, 0)
-        shares = (skeleton.sizers >= 0) / (skeleton.sizers >= 0).sum(axis=1, keepdims=True)
-        radii = (design.radii[sizers] * shares).sum(axis=1)
+        count, edge_seeds = len(design.seeds), np.maximum(skeleton.edge_seeds, 0)
+        shares = (skeleton.edge_seeds >= 0) / (skeleton.edge_seeds >= 0).sum(axis=1, keepdims=True)
+        radii = (design.radii[edge_seeds] * shares).sum(axis=1)
         foam, unsink = sunk_foam(self.shape, Foam(skeleton.points, skeleton.edges, radii), self.least)
 
         def pullback(slope: Slope) -> Slope:
             slope = unsink(slope)
             on_seeds = pull_to_seeds(cells.seeds, skeleton.owners, skeleton.normals, skeleton.points, slope.points)
-            return Slope(on_seeds[:count], np.bincount(sizers.ravel(), (shares * slope.radii[:, None]).ravel(), count))
+            return Slope(
+                on_seeds[:count], np.bincount(edge_seeds.ravel(), (shares * slope.radii[:, None]).ravel(), count)
+            )
 
         return foam, pullback
 
@@ -83,10 +85,10 @@ class Struts(Pattern):
     def complete(self, foam: Foam) -> Foam:
         """With struts to the bare places, and bent round the hollows that they would cut through."""
         if self.open:
-            places = self._below_surface(bare_places(self._lookouts, foam, self.cell, self.least))
+            places = self._below_surface(bare_places(self._surface_samples, foam, self.cell, self.least))
             points = np.vstack([foam.points, places])
             if len(places):
-                ways, edges = links(self.shape, self.ground, points, self._through_pads(foam), self.tolerance)
+                ways, edges = links(self.shape, self.surface, points, self._through_pads(foam), self.tolerance)
                 radii = np.append(foam.radii, np.full(len(edges), foam.radii.min()))
                 foam = Foam(np.vstack([points, self._below_surface(ways)]), np.vstack([foam.edges, edges]), radii)
         bent = self._bent(foam)
@@ -106,18 +108,18 @@ class Struts(Pattern):
         return tube_volume(shape_tubes(foam, self.least), self.problem.in_room) if len(foam.edges) else 0.0
 
     @cached_property
-    def _lookouts(self) -> Lookouts:
-        return lookouts_of(self.problem, self.ground, self.cell)
+    def _surface_samples(self) -> SurfaceSamples:
+        return surface_samples_of(self.problem, self.surface, self.cell)
 
     def _skeleton(self, cells: Diagram) -> Skeleton:
-        skeleton = net(cells, self.ground)
+        skeleton = net(cells, self.surface)
         if not self.open:
             skeleton = skeleton.only_edges(np.zeros(len(skeleton.edges), bool))
         if self.pads is not None:
             skeleton = outside_pads(skeleton, self.pads, PAD_MARGIN * self.problem.job.foam.pad)
         skeleton = with_inner_struts(skeleton, cells, self.shape)
         edges, source = straighten(skeleton.points, skeleton.edges, self.tolerance)
-        skeleton = replace(skeleton, edges=edges, sizers=skeleton.sizers[source]).trimmed()
+        skeleton = replace(skeleton, edges=edges, edge_seeds=skeleton.edge_seeds[source]).trimmed()
         return self._in_one_piece(skeleton, cells) if self.open else skeleton
 
     def _in_one_piece(self, skeleton: Skeleton, cells: Diagram) -> Skeleton:
@@ -128,7 +130,7 @@ class Struts(Pattern):
             skeleton = skeleton.with_joints(self.islands.anchors[held < LINKS])
         if not groups(len(skeleton.points), bonds).any():
             return skeleton
-        ways, edges = links(self.shape, self.ground, self._below_surface(skeleton.points), bonds, self.tolerance)
+        ways, edges = links(self.shape, self.surface, self._below_surface(skeleton.points), bonds, self.tolerance)
         skeleton = skeleton.with_joints(ways)
         return skeleton.with_edges(edges, nearest_seeds(cells, skeleton.points[edges])).trimmed()
 

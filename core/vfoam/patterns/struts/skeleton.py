@@ -10,14 +10,14 @@ import numpy as np
 class Skeleton:
     """Joints (n, 3), with `owners` and `normals` as in `voronoi`, and `edges` (m, 2) between them.
 
-    An edge's radius is the mean over its `sizers` (m, 3), which are seeds or -1.
+    An edge's radius is the mean over its `edge_seeds` (m, 3), which are seeds or -1.
     """
 
     points: np.ndarray
     owners: np.ndarray
     normals: np.ndarray
     edges: np.ndarray
-    sizers: np.ndarray
+    edge_seeds: np.ndarray
 
     def with_joints(
         self, points: np.ndarray, owners: np.ndarray | None = None, normals: np.ndarray | None = None
@@ -32,13 +32,13 @@ class Skeleton:
             normals=np.vstack([self.normals, normals]),
         )
 
-    def with_edges(self, edges: np.ndarray, sizers: np.ndarray) -> Self:
-        """More edges, each with one to three sizers."""
-        sizers = np.pad(sizers, ((0, 0), (0, 3 - sizers.shape[1])), constant_values=-1)
-        return replace(self, edges=np.vstack([self.edges, edges]), sizers=np.vstack([self.sizers, sizers]))
+    def with_edges(self, edges: np.ndarray, edge_seeds: np.ndarray) -> Self:
+        """More edges, each with one to three edge_seeds."""
+        edge_seeds = np.pad(edge_seeds, ((0, 0), (0, 3 - edge_seeds.shape[1])), constant_values=-1)
+        return replace(self, edges=np.vstack([self.edges, edges]), edge_seeds=np.vstack([self.edge_seeds, edge_seeds]))
 
     def only_edges(self, kept: np.ndarray) -> Self:
-        return replace(self, edges=self.edges[kept], sizers=self.sizers[kept])
+        return replace(self, edges=self.edges[kept], edge_seeds=self.edge_seeds[kept])
 
     def trimmed(self) -> Self:
         """Without the joints that no edge uses."""

@@ -15,7 +15,7 @@ GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """Points (n, 2) and edges (m, 2), each edge between the two seeds of its row in `sizers`.
+    """Points (n, 2) and edges (m, 2), each edge between the two seeds of its row in `edge_seeds`.
 
     The first points lie on the outline, `along` its edges `segment`. The first `rim` edges join those, and name the
     seed of their one cell twice. `owners` and `normals` say what each point lies on, as in `foam.voronoi`.
@@ -24,7 +24,7 @@ class Diagram:
     seeds: np.ndarray
     points: np.ndarray
     edges: np.ndarray
-    sizers: np.ndarray
+    edge_seeds: np.ndarray
     rim: int
     segment: np.ndarray
     along: np.ndarray
@@ -55,23 +55,23 @@ def clipped_diagram(seeds: np.ndarray, outline: Outline, rimmed: bool) -> Diagra
     rim = _split(outline.edges, segment[cuts], along[cuts], cuts)[0] if rimmed else walls[:0]
     cells = KDTree(seeds).query(points[rim].mean(axis=1))[1]
     edges = np.vstack([rim, walls[inside]])
-    sizers = np.vstack([np.column_stack([cells, cells]), pairs[source[inside]]])
+    edge_seeds = np.vstack([np.column_stack([cells, cells]), pairs[source[inside]]])
 
     used = np.union1d(np.arange(len(segment)), edges)
     edges = np.searchsorted(used, edges)
-    return Diagram(seeds, points[used], edges, sizers, len(rim), segment, along, owners[used], normals[used])
+    return Diagram(seeds, points[used], edges, edge_seeds, len(rim), segment, along, owners[used], normals[used])
 
 
 def plane_cells(diagram: Diagram, lifted: Callable[[np.ndarray], np.ndarray]) -> Cells:
     """The cells of a rimmed diagram as fans from their seeds, with areas for volumes. `lifted` puts them in space."""
     seeds, (start, end), rim = diagram.seeds, diagram.points[diagram.edges.T], diagram.rim
     edge = np.r_[np.arange(len(start)), np.arange(rim, len(start))]
-    cell = np.r_[diagram.sizers[:, 0], diagram.sizers[rim:, 1]]
+    cell = np.r_[diagram.edge_seeds[:, 0], diagram.edge_seeds[rim:, 1]]
     areas = cross(start[edge] - seeds[cell], end[edge] - seeds[cell]) / 2
     areas[rim:] = np.abs(areas[rim:])  # a seed is always on its own side of a wall, but may lie outside the rim
     moments = scatter(cell, areas[:, None] * (start[edge] + end[edge] - 2 * seeds[cell]) / 3, len(seeds))
     points = np.vstack([start[rim:] + share * (end - start)[rim:] for share in GAUSS])
-    lengths, pairs = np.linalg.norm(end - start, axis=1)[rim:], np.tile(diagram.sizers[rim:], (2, 1))
+    lengths, pairs = np.linalg.norm(end - start, axis=1)[rim:], np.tile(diagram.edge_seeds[rim:], (2, 1))
     sizes = np.bincount(cell, areas, len(seeds))
     return Cells(lifted(seeds), sizes, lifted(moments), lifted(points), np.tile(lengths / 2, 2), pairs)
 

@@ -12,8 +12,8 @@ from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope
 from vfoam.foam.pattern import Pattern
 from vfoam.part.plates import foam_room, plate_solid
 from vfoam.patterns.walls.cells import Diagram, clipped_diagram, plane_cells
+from vfoam.patterns.walls.links import CHORD, anchors, connect, links, pad_samples
 from vfoam.patterns.walls.solid import wall_section, wall_solid
-from vfoam.patterns.walls.ties import CHORD, anchors, connect, pad_samples, ties
 from vfoam.problem.problem import Problem
 from vfoam.problem.sides import STEEP
 from vfoam.shape.outline import Outline, across, nearest_edge, shadow
@@ -66,8 +66,8 @@ class Walls(Pattern):
 
     def build(self, design: Design) -> tuple[Foam, Pullback]:
         diagram = self._diagram(design.seeds, self.rimmed)
-        points, edges, sizers = self._tied(diagram)
-        radii = design.radii[sizers].mean(axis=1)
+        points, edges, edge_seeds = self._linked(diagram)
+        radii = design.radii[edge_seeds].mean(axis=1)
 
         outline, segment, count = self.outline, diagram.segment, len(diagram.segment)
         inward = outline.inward(segment, diagram.along)
@@ -80,7 +80,7 @@ class Walls(Pattern):
             turn, vectors = np.diff(outline.mitres[outline.edges[segment]], axis=1)[:, 0], outline.vectors[segment]
             on_along = depth * (on_points[:count] * turn).sum(axis=1)
             on_points[:count] += (on_along / (vectors**2).sum(axis=1))[:, None] * vectors
-            on_seeds = np.bincount(sizers.ravel(), np.repeat(on_radii / 2, 2), len(design.radii))
+            on_seeds = np.bincount(edge_seeds.ravel(), np.repeat(on_radii / 2, 2), len(design.radii))
             return Slope(self._lifted(diagram.pull(on_points)), on_seeds)
 
         return Foam(self.origin + self._lifted(sunk), edges, radii, self.axis), pullback
@@ -132,7 +132,7 @@ class Walls(Pattern):
         while (bare := excess > 0).any():
             samples, allowed, excess = samples[bare], allowed[bare], excess[bare]
             more = np.vstack([points, samples[excess.argmax()]])
-            chord = ties(more, np.arange(len(more)) == len(points), self.outline, CHORD)
+            chord = links(more, np.arange(len(more)) == len(points), self.outline, CHORD)
             excess[excess.argmax()] = 0
             if len(chord):
                 points, edges = more, np.vstack([edges, chord])
@@ -165,14 +165,18 @@ class Walls(Pattern):
         shake = JITTER * self.cell * np.random.default_rng(0).uniform(-1, 1, (len(seeds), 2))
         return clipped_diagram(seeds[:, self.plane] + shake, self.outline, rimmed)
 
-    def _tied(self, diagram: Diagram) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The diagram's points, edges and sizers, with ties to the holes and pads that it misses."""
+    def _linked(self, diagram: Diagram) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The diagram's points, edges and edge_seeds, with links to the holes and pads that it misses."""
         if not self.rimmed:
-            return diagram.points, diagram.edges, diagram.sizers
+            return diagram.points, diagram.edges, diagram.edge_seeds
         points = np.vstack([diagram.points, anchors(self.pads, diagram.points, diagram.edges, 2 * self.thinnest)])
-        tied = connect(points, diagram.edges, self.outline)
-        cells = KDTree(diagram.seeds).query(points[tied].mean(axis=1))[1]
-        return points, np.vstack([diagram.edges, tied]), np.vstack([diagram.sizers, np.column_stack([cells, cells])])
+        linked = connect(points, diagram.edges, self.outline)
+        cells = KDTree(diagram.seeds).query(points[linked].mean(axis=1))[1]
+        return (
+            points,
+            np.vstack([diagram.edges, linked]),
+            np.vstack([diagram.edge_seeds, np.column_stack([cells, cells])]),
+        )
 
     def _lifted(self, vectors: np.ndarray) -> np.ndarray:
         return vectors @ np.eye(3)[self.plane]

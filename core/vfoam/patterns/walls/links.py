@@ -8,16 +8,16 @@ from vfoam.shape.outline import Outline, crossings, nearest_edge
 from vfoam.shape.topology import groups
 
 CANDIDATES = 24
-"""How many of the nearest joints a tie may go to: the corners of a cell and of its neighbours."""
+"""How many of the nearest joints a link may go to: the corners of a cell and of its neighbours."""
 
 SPOKES, CHORD = np.cos(np.radians(80)), np.cos(np.radians(125))
-"""The least angle between ties, as its cosine: it leaves room for three or four, or for two."""
+"""The least angle between links, as its cosine: it leaves room for three or four, or for two."""
 
 PAD_SAMPLES = 100
 """At most so many points stand for one piece of pad."""
 
 
-def ties(points: np.ndarray, island: np.ndarray, outline: Outline, spread: float) -> np.ndarray:
+def links(points: np.ndarray, island: np.ndarray, outline: Outline, spread: float) -> np.ndarray:
     """Short edges inside the outline, in well-spread directions, from the points where `island` holds to others."""
     own, others = np.flatnonzero(island), np.flatnonzero(~island)
     distance, nearest = KDTree(points[own]).query(points[others])
@@ -36,12 +36,12 @@ def ties(points: np.ndarray, island: np.ndarray, outline: Outline, spread: float
 
 
 def connect(points: np.ndarray, edges: np.ndarray, outline: Outline) -> np.ndarray:
-    """The ties that make one piece of all the points within each body of the outline."""
+    """The links that make one piece of all the points within each body of the outline."""
     added = edges[:0]
     while True:
         label = groups(len(points), np.vstack([edges, added]))
         islands = np.argsort(np.bincount(label), kind="stable")[:-1]
-        more = np.vstack([edges[:0], *(ties(points, label == each, outline, SPOKES) for each in islands)])
+        more = np.vstack([edges[:0], *(links(points, label == each, outline, SPOKES) for each in islands)])
         if not len(more):
             return added
         added = np.unique(np.sort(np.vstack([added, more]), axis=1), axis=0)

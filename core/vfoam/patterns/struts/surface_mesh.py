@@ -13,7 +13,7 @@ MOST_OUTLINE = 1.5  # in units of area / cell, of which the net itself takes abo
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class SurfaceMesh:
     """Triangles at most half a cell long. Side k of a face, from its corner k, is the edge `sides[face, k]`.
 
     `outline` (e,) marks the sharp ridges, which get struts of their own so that the part shows its edges.
@@ -31,7 +31,7 @@ def graph(edges: np.ndarray, count: int, weights: np.ndarray | None = None) -> s
     return sp.csr_matrix((np.ones(len(edges)) if weights is None else weights, edges.T), shape=(count, count))
 
 
-def ground_of(shape: Shape, cell: float) -> Ground:
+def surface_mesh_of(shape: Shape, cell: float) -> SurfaceMesh:
     in_cells = np.round((shape.vertices - shape.bounds[0]) / cell, 9)  # the same wherever the shape stands
     mesh = Shape(in_cells, shape.faces).solid.refine_to_length(0.5).to_mesh64()
     vertices, faces = shape.bounds[0] + cell * mesh.vert_properties[:, :3], np.array(mesh.tri_verts, np.int64)
@@ -46,7 +46,7 @@ def ground_of(shape: Shape, cell: float) -> Ground:
     along = vertices[edges[:, 1]] - vertices[edges[:, 0]]
     ridge = ((left * right).sum(axis=1) < SHARP) & ((np.cross(left, right) * along).sum(axis=1) > 0)
     outline = _longest(edges, np.linalg.norm(along, axis=1), ridge, cell, MOST_OUTLINE * shape.area / cell)
-    return Ground(vertices, triangles, normals, edges, sides.reshape(-1, 3), outline)
+    return SurfaceMesh(vertices, triangles, normals, edges, sides.reshape(-1, 3), outline)
 
 
 def _longest(edges: np.ndarray, lengths: np.ndarray, ridge: np.ndarray, least: float, budget: float) -> np.ndarray:
