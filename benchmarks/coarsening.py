@@ -14,7 +14,7 @@ from vfoam.models.model import Response
 from vfoam.models.solid.difference import by_difference
 from vfoam.models.solid.model import SolidModel
 from vfoam.models.solid.sizing import Resolution
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 from vfoam.study import Study, study_of
 
 FINE, COARSE, SEEDS = 220_000, 640, 500

@@ -10,7 +10,7 @@ import shapes
 import soundness
 import vfoam
 from vfoam.job.job import Ball, Box, Load, Painted, Solid
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 
 
 def random_job(number):

@@ -8,7 +8,7 @@ import pytest
 from manifold3d import Manifold
 
 from vfoam.job.job import Box, Job, Load, Mesh
-from vfoam.job.settings import FoamSettings, PrintSettings, SolverSettings
+from vfoam.job.settings import FoamSettings, GoalSettings, PrintSettings, SolverSettings
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the shared meshes and jobs are absent")
@@ -41,7 +41,7 @@ def tube(outer=14.0, inner=5.0, height=16.0):
 def job(mesh=None, force=(20.0, 0.0, 0.0), **changes):
     """The mesh (a 20 mm cube by default), held at its bottom and pushed at its top.
 
-    `changes` are fields of the job, or of its foam, solver or print settings.
+    `changes` are fields of the job, or of its goal, foam, solver or print settings.
     """
     mesh = box() if mesh is None else mesh
     low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
@@ -52,6 +52,11 @@ def job(mesh=None, force=(20.0, 0.0, 0.0), **changes):
     changes = {"fill": 0.25, "cells": 20, "pad": 1.0, "iterations": 5} | changes
     groups = {
         name: group(**{each.name: changes.pop(each.name) for each in fields(group) if each.name in changes})
-        for name, group in (("foam", FoamSettings), ("solver", SolverSettings), ("print", PrintSettings))
+        for name, group in (
+            ("goal", GoalSettings),
+            ("foam", FoamSettings),
+            ("solver", SolverSettings),
+            ("print", PrintSettings),
+        )
     }
     return Job(**{"shape": mesh, "fixtures": (held,), "loads": (Load(pushed, force),)} | groups | changes)

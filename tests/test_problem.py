@@ -7,10 +7,10 @@ from manifold3d import Manifold
 import damage
 import shapes
 from vfoam.foam.foam import Design
+from vfoam.foam.resume import check_start
 from vfoam.job.errors import JobError
 from vfoam.job.job import Ball, Box, Load, Painted, Solid
-from vfoam.problem.problem import prepare
-from vfoam.problem.refusals import check_start
+from vfoam.problem.prepare import prepare
 
 DOWN = (0.0, 0.0, -10.0)
 

@@ -9,7 +9,7 @@ import damage
 import shapes
 import vfoam
 from random_jobs import random_job, verdict
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 from vfoam.study import optimize, study_of
 
 

@@ -13,7 +13,7 @@ from vfoam.models.solid.sizing import Resolution
 from vfoam.optimize.regularity import Regularity
 from vfoam.part.build import build_part
 from vfoam.part.fill import fit
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 from vfoam.progress import Progress
 from vfoam.study import Study, optimize, study_of
 

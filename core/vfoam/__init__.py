@@ -8,8 +8,8 @@ from typing import Any
 
 _HOMES = {
     "job.errors": ("JobError",),
-    "job.job": ("Job", "Mesh", "Box", "Ball", "Painted", "Load", "Solid"),
-    "job.settings": ("Material", "FoamSettings", "SolverSettings", "PrintSettings"),
+    "job.job": ("Job", "Mesh", "Box", "Ball", "Painted", "Resting", "Load", "Sink", "Solid"),
+    "job.settings": ("Material", "GoalSettings", "FoamSettings", "SolverSettings", "PrintSettings"),
     "job.presets": ("MATERIALS",),
     "job.file": ("read_job", "write_job"),
     "progress": ("Progress",),

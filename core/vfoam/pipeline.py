@@ -9,11 +9,11 @@ from threadpoolctl import threadpool_limits
 from vfoam.assessment import report
 from vfoam.assessment.assess import assess, on_vertices
 from vfoam.foam.foam import Design, Foam
+from vfoam.foam.resume import check_start
 from vfoam.job.job import Job
 from vfoam.part.build import Part, build_part
 from vfoam.part.printability import PrintCheck, check_print
-from vfoam.problem.problem import prepare
-from vfoam.problem.refusals import check_start
+from vfoam.problem.prepare import prepare
 from vfoam.progress import Progress, Watcher
 from vfoam.study import optimize, study_of
 from vfoam.warmup import compile_kernels

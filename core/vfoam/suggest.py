@@ -8,7 +8,8 @@ import numpy as np
 from vfoam.foam.foam import Design
 from vfoam.job.errors import JobError, NoRoom
 from vfoam.job.job import Job
-from vfoam.problem.problem import Problem, prepare
+from vfoam.problem.prepare import prepare
+from vfoam.problem.problem import Problem
 from vfoam.problem.refusals import MOST_FILL, thinnest_share
 from vfoam.study import COMPLETION, study_of
 

@@ -4,7 +4,7 @@ from manifold3d import Manifold
 
 import shapes
 from vfoam.patterns.choice import pattern_of
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 
 
 def test_cells_in_a_box_are_those_of_voro_plus_plus():

@@ -13,7 +13,7 @@ from vfoam.optimize.regularity import WidthEnergy, shape_energy
 from vfoam.optimize.split import split_busy_cells
 from vfoam.patterns.choice import pattern_of
 from vfoam.patterns.struts.pattern import Struts
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 
 
 def test_gcmma_solves_svanbergs_cantilever():

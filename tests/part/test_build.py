@@ -12,7 +12,7 @@ from vfoam.job.job import Ball, Box, Mesh, Solid
 from vfoam.part.build import build_part
 from vfoam.part.export import single_precision
 from vfoam.patterns.choice import pattern_of
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 from vfoam.shape.shape import Shape
 
 CROSS = Foam(

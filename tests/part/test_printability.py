@@ -8,7 +8,7 @@ import shapes
 from vfoam.foam.foam import Foam
 from vfoam.part.build import Part
 from vfoam.part.printability import check_print
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 
 BLOCK = Manifold.cube((20, 20, 20))
 GALLOWS = Foam(np.array([(5, 5, 2), (5, 5, 14), (9, 5, 14.0)]), np.array([(0, 1), (1, 2)]), np.array([1.5, 0.5]))

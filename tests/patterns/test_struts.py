@@ -9,7 +9,7 @@ from vfoam.foam.diagram import diagram, trace
 from vfoam.foam.foam import Design, Slope
 from vfoam.job.job import Ball, Load
 from vfoam.patterns.struts.pattern import Struts
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 from vfoam.shape.topology import groups
 
 

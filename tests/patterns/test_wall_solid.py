@@ -5,7 +5,7 @@ import shapes
 from vfoam.foam.foam import Design, Foam
 from vfoam.patterns.walls.pattern import Walls
 from vfoam.patterns.walls.solid import wall_solid
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 
 
 def problem_of(mesh, axis="z", **changes):

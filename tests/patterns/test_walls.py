@@ -8,7 +8,7 @@ import shapes
 from vfoam.foam.foam import Design, Slope
 from vfoam.job.job import Ball, Load
 from vfoam.patterns.walls.pattern import Walls
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 from vfoam.problem.sides import side_faces, side_triangles
 from vfoam.shape.outline import Outline
 from vfoam.shape.patch import Patch

@@ -8,7 +8,7 @@ from manifold3d import CrossSection, Manifold
 import shapes
 from vfoam import run
 from vfoam.job.job import Mesh
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 from vfoam.shape.holes import bolt_holes
 from vfoam.shape.reading import read_mesh
 from vfoam.shape.repair import repair

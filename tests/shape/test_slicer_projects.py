@@ -9,7 +9,7 @@ from manifold3d import Manifold
 
 import shapes
 from vfoam import Job, JobError, Painted, Solid, SolverSettings, read_job, write_job
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 
 FILES = Path(__file__).parent / "files"
 BLOCK = Manifold.cube((20, 20, 20))  # 8,000 mm³

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from vfoam.job.errors import JobError, NoRoom
-from vfoam.job.job import Ball, Box, Job, Load, Mesh, Painted, Region
+from vfoam.job.job import Ball, Box, Job, Load, Mesh, Painted, Region, Resting
 from vfoam.job.limits import check_memory, check_triangles
-from vfoam.job.settings import Setting, described
+from vfoam.job.settings import DIRECTIONS, Setting, described
 
 LARGEST = 1e12  # no length, force or pressure is near this, and its powers stay finite
+MOST_GRAVITY = 1000.0  # g: a hard knock. More was meant in mm/s²
 LEAST_STRUTS_ACROSS = 5  # a shape shorter than this many of its thinnest struts holds no cell
 LONGEST_PRINT = 5_000.0  # mm
 MOST_STRUTS_ACROSS = 2_000  # a shape over the longest print is taken as meant only if its struts are as outsize
@@ -24,7 +25,7 @@ def check_job(job: Job) -> None:
     check_number(job.scale, "scale", 1e-9, 1e9)
     if isinstance(job.object, bool) or not isinstance(job.object, Integral | str | None):
         raise JobError(f"object is {job.object!r}, but must be a name in quotes, or a number counted from 1.")
-    for group in (job.material, job.foam, job.solver, job.print):
+    for group in (job.material, job.goal, job.foam, job.solver, job.print):
         _check_settings(group)
     if 0 < job.foam.max_strut < job.foam.min_strut:
         raise JobError(f"max_strut is under min_strut. Make it at least {job.foam.min_strut:g}, or 0 for no limit.")
@@ -36,13 +37,7 @@ def check_job(job: Job) -> None:
         _check_vector(drain, f"drain {number}")
     for name, region in named_regions(job):
         _check_region(region, name)
-    if not job.fixtures and (job.loads or job.solver.iterations):
-        raise JobError(
-            "The job has no fixture, so nothing holds the part. Add one where the part rests or is fastened; "
-            "or, for an even foam, set iterations = 0 and give no loads."
-        )
-    if not job.loads and job.solver.iterations:
-        raise JobError("The job has no load to stiffen the part for. Add one, or set iterations = 0 for an even foam.")
+    _check_goal(job)
     check_memory(0, job.foam.cells)
     if isinstance(job.shape, Mesh):
         check_mesh(job.shape, job)
@@ -78,7 +73,8 @@ def check_vertices(vertices: np.ndarray) -> None:
 def named_regions(job: Job) -> list[tuple[str, Region]]:
     """Every region, under the name that messages give it."""
     kinds = {
-        "fixture": job.fixtures,
+        "fixture": [each.region if isinstance(each, Resting) else each for each in job.fixtures],
+        "sink": [sink.region for sink in job.sinks],
         "load": [load.region for load in job.loads],
         "solid": [solid.region for solid in job.solids],
     }
@@ -93,6 +89,35 @@ def check_number(value: Any, name: str, low: float = -LARGEST, high: float = LAR
     if value < low or not value <= high:
         bound = f"at least {low:g}" if value < low else f"at most {high:g}"
         raise JobError(f"{name} is {value}, but must be {bound}.{hint}")
+
+
+def _check_goal(job: Job) -> None:
+    """What holds and loads the part must suit the aim."""
+    _check_vector(job.gravity, "gravity")
+    if np.abs(job.gravity).max() > MOST_GRAVITY:
+        raise JobError("gravity is counted in g. For the Earth's, write gravity = [0, 0, -1].")
+    for number, fixture in enumerate(job.fixtures, 1):
+        if isinstance(fixture, Resting) and fixture.direction not in DIRECTIONS:
+            raise JobError(f"Fixture {number} rests on {fixture.direction!r}. Give one of {', '.join(DIRECTIONS)}.")
+    for number, sink in enumerate(job.sinks, 1):
+        check_number(sink.depth, f"The depth of sink {number}", 0.001)
+    if job.goal.aim == "sturdy":
+        if job.solver.model == "solid":
+            raise JobError('The solid model cannot be gripped. For the aim "sturdy", set model = "auto".')
+        return
+    loaded = job.loads or any(job.gravity)
+    if not job.fixtures and (loaded or job.solver.iterations):
+        raise JobError(
+            "The job has no fixture, so nothing holds the part. Add one where the part rests or is fastened; "
+            "or, for an even foam, set iterations = 0 and give no loads."
+        )
+    if not loaded and job.solver.iterations:
+        raise JobError(
+            "The job has no load to stiffen the part for. Add one, set iterations = 0 for an even foam, "
+            'or choose the aim "sturdy".'
+        )
+    if job.goal.aim == "cushion" and job.solver.iterations and not job.loads:
+        raise JobError("A cushion needs a load to sink under. Add a pressure or a force on its surface.")
 
 
 def _check_settings(group: Any) -> None:
@@ -132,14 +157,18 @@ def _check_vector(vector: Any, name: str) -> None:
 
 
 def _check_load(load: Load, name: str) -> None:
-    if (load.force is None) == (load.pressure is None):
-        raise JobError(f"Give {name} either a force = [x, y, z] in N or a pressure in MPa.")
-    if load.force is not None:
-        _check_vector(load.force, f"the force of {name}")
-    else:
+    vectors = {key: value for key in ("force", "torque") if (value := getattr(load, key)) is not None}
+    if bool(vectors) == (load.pressure is not None):
+        raise JobError(
+            f"Give {name} either a force = [x, y, z] in N or a pressure in MPa. "
+            "A torque = [x, y, z] in N·mm may stand alone, or beside a force."
+        )
+    for key, vector in vectors.items():
+        _check_vector(vector, f"the {key} of {name}")
+    if not vectors:
         check_number(load.pressure, f"The pressure of {name}")
-    if np.abs(load.force if load.force is not None else [load.pressure or 0]).max() < 1 / LARGEST:
-        raise JobError(f"The {'pressure' if load.force is None else 'force'} of {name} is zero. Give it a size.")
+    if np.abs(list(vectors.values()) or [load.pressure or 0]).max() < 1 / LARGEST:
+        raise JobError(f"The {next(iter(vectors), 'pressure')} of {name} is zero. Give it a size.")
     if not isinstance(load.case, str):
         raise JobError(f"The case of {name} is {load.case!r}, but must be a name in quotes.")
 

@@ -10,16 +10,17 @@ import numpy as np
 from vfoam.job.checks import check_job
 from vfoam.job.errors import JobError
 from vfoam.job.files import as_utf8, read_whole, write_whole
-from vfoam.job.job import Ball, Box, Job, Load, Mesh, Painted, Region, Solid
+from vfoam.job.job import Ball, Box, Job, Load, Mesh, Painted, Region, Resting, Sink, Solid
 from vfoam.job.limits import MOST_JOB_BYTES
 from vfoam.job.presets import MATERIALS, PROCESSES
-from vfoam.job.settings import FoamSettings, Material, PrintSettings, SolverSettings
+from vfoam.job.settings import DIRECTIONS, FoamSettings, GoalSettings, Material, PrintSettings, SolverSettings
 from vfoam.job.text import parse, quoted
 from vfoam.job.values import SECTIONS, TOP_KEYS, choice, keyed, number, numbers, settings
 
 VERSION = 1
 MESH_SUFFIXES = (".stl", ".obj", ".ply", ".off", ".3mf")
 REGION_KEYS = ("box", "center", "radius", "vertices", "weights")
+LOAD_KEYS = (*REGION_KEYS, "force", "torque", "pressure", "case")
 
 
 def read_job(path: str | Path) -> Job:
@@ -40,9 +41,12 @@ def read_job(path: str | Path) -> Job:
         shape=_shape(table.get("shape"), path.parent),
         object=table.get("object"),
         scale=number(table.get("scale", 1.0), "scale"),
-        fixtures=tuple(_region(each, name) for name, each in _entries(table, "fixture", REGION_KEYS)),
-        loads=tuple(
-            _load(each, name) for name, each in _entries(table, "load", (*REGION_KEYS, "force", "pressure", "case"))
+        fixtures=tuple(_fixture(each, name) for name, each in _entries(table, "fixture", (*REGION_KEYS, "rests"))),
+        loads=tuple(_load(each, name) for name, each in _entries(table, "load", LOAD_KEYS)),
+        gravity=numbers(table.get("gravity", [0.0, 0.0, 0.0]), "gravity", "g"),
+        sinks=tuple(
+            Sink(_region(each, name), number(each.get("depth"), f"The depth of {name}", "mm"))
+            for name, each in _entries(table, "sink", (*REGION_KEYS, "depth"))
         ),
         solids=tuple(
             Solid(_region(each, name), number(each.get("depth", 0.0), f"The depth of {name}", "mm"))
@@ -52,6 +56,7 @@ def read_job(path: str | Path) -> Job:
             numbers(each.get("at"), f"`at` of {name}", "mm") for name, each in _entries(table, "drain", ("at",))
         ),
         material=_material(table.get("material", {})),
+        goal=GoalSettings(**settings("goal", table.get("goal", {}))),
         foam=FoamSettings(**foam),
         solver=SolverSettings(**settings("solver", table.get("solver", {}))),
         print=PrintSettings(**printing),
@@ -98,12 +103,18 @@ def _region(table: dict[str, Any], name: str) -> Region:
     raise JobError(f"Give {name} one region: a box, or a center with a radius, or vertices with optional weights.")
 
 
+def _fixture(table: dict[str, Any], name: str) -> Region | Resting:
+    region = _region(table, name)
+    return Resting(region, choice(table["rests"], DIRECTIONS, f"`rests` of {name}")) if "rests" in table else region
+
+
 def _load(table: dict[str, Any], name: str) -> Load:
     return Load(
         _region(table, name),
         numbers(table["force"], f"The force of {name}", "N") if "force" in table else None,
         number(table.get("pressure"), f"The pressure of {name}", "MPa"),
         _text(str(table.get("case", Load.case)), f"The case of {name}"),
+        numbers(table["torque"], f"The torque of {name}", "N·mm") if "torque" in table else None,
     )
 
 
@@ -117,12 +128,13 @@ def write_job(job: Job, path: str | Path) -> None:
         data, shape = _ply(shape), path.with_suffix(".shape.ply")
         write_whole(shape, data)
     top = {"version": VERSION, "shape": path_from(path.parent, Path(shape)), "object": job.object, "scale": job.scale}
-    blocks = [_block("", top)]
+    blocks = [_block("", top | {"gravity": job.gravity if any(job.gravity) else None})]
     blocks += [_block(f"[{name}]\n", asdict(getattr(job, name))) for name in SECTIONS]
     blocks += [_block("[[fixture]]\n", _region_keys(region)) for region in job.fixtures]
     for load in job.loads:
-        keys = {"case": load.case, "force": load.force, "pressure": load.pressure}
+        keys = {"case": load.case, "force": load.force, "torque": load.torque, "pressure": load.pressure}
         blocks.append(_block("[[load]]\n", keys | _region_keys(load.region)))
+    blocks += [_block("[[sink]]\n", {"depth": sink.depth} | _region_keys(sink.region)) for sink in job.sinks]
     blocks += [_block("[[solid]]\n", {"depth": solid.depth} | _region_keys(solid.region)) for solid in job.solids]
     blocks += [_block("[[drain]]\n", {"at": point}) for point in job.drains]
     write_whole(path, "\n".join(blocks).encode())
@@ -137,7 +149,9 @@ def path_from(folder: Path, target: Path) -> str:
         return target.as_posix()
 
 
-def _region_keys(region: Region) -> dict[str, Any]:
+def _region_keys(region: Region | Resting) -> dict[str, Any]:
+    if isinstance(region, Resting):
+        return {"rests": region.direction} | _region_keys(region.region)
     if isinstance(region, Box):
         return {"box": (region.low, region.high)}
     return {key: value for key, value in vars(region).items() if np.size(value)}

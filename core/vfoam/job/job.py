@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vfoam.job.settings import FoamSettings, Material, PrintSettings, SolverSettings
+from vfoam.job.settings import FoamSettings, GoalSettings, Material, PrintSettings, SolverSettings
 
 Vector = tuple[float, float, float]
 
@@ -48,14 +48,39 @@ class Painted:
 Region = Box | Ball | Painted
 
 
+def direction_of(name: str) -> np.ndarray:
+    """The unit vector of a name such as "z" or "-x"."""
+    return np.eye(3)["xyz".index(name[-1])] * (-1 if name[0] == "-" else 1)
+
+
+@dataclass(frozen=True)
+class Resting:
+    """A fixture that lies on something, which pushes it along `direction`. It may slide and lift off."""
+
+    region: Region
+    direction: str = "z"
+
+
 @dataclass(frozen=True)
 class Load:
-    """A total `force` spread over the region, or a `pressure` against it. Loads of one `case` act together."""
+    """A total `force` and a `torque` (N·mm) spread over the region, or a `pressure` against it.
+
+    Loads of one `case` act together.
+    """
 
     region: Region
     force: Vector | None = None
     pressure: float | None = None
     case: str = "default"
+    torque: Vector | None = None
+
+
+@dataclass(frozen=True)
+class Sink:
+    """Where a cushion is to sink by `depth`. Painted weights blend from the goal's own depth, at 0, to this, at 1."""
+
+    region: Region
+    depth: float
 
 
 @dataclass(frozen=True)
@@ -73,11 +98,19 @@ class Job:
     shape: Path | Mesh
     object: int | str | None = None  # one of the shape's several, by number from 1 or by name
     scale: float = 1.0
-    fixtures: tuple[Region, ...] = ()
+    fixtures: tuple[Region | Resting, ...] = ()
     loads: tuple[Load, ...] = ()
+    gravity: Vector = (0.0, 0.0, 0.0)  # in g
+    sinks: tuple[Sink, ...] = ()
     solids: tuple[Solid, ...] = ()
     drains: tuple[Vector, ...] = ()
     material: Material = field(default_factory=Material)
+    goal: GoalSettings = field(default_factory=GoalSettings)
     foam: FoamSettings = field(default_factory=FoamSettings)
     solver: SolverSettings = field(default_factory=SolverSettings)
     print: PrintSettings = field(default_factory=PrintSettings)
+
+    @property
+    def fill(self) -> float | None:
+        """The fill that the part must have, or None where the aim decides it."""
+        return self.foam.fill if self.goal.aim == "stiffest" else None

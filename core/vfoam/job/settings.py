@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+DIRECTIONS = ("x", "y", "z", "-x", "-y", "-z")
+
 
 @dataclass(frozen=True)
 class Setting:
@@ -36,6 +38,25 @@ class Material:
     poisson: float = setting(0.35, "Poisson's Ratio", "How much the material narrows when stretched", "", 0.0, 0.49)
     density: float = setting(1.24, "Density", "What a cubic centimetre of the material weighs", "g/cm³", 0.01, 25.0)
     strength: float = setting(37.0, "Strength", "The stress at which the material breaks", "MPa", 0.01, 1e4)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GoalSettings:
+    """The job file's `[goal]`."""
+
+    aim: str = setting(
+        "stiffest", "Aim",
+        "Stiffest at the given fill; lightest that holds; a cushion that sinks by a depth; or sturdy, with no loads",
+        choices=("stiffest", "lightest", "cushion", "sturdy"),
+    )  # fmt: skip
+    safety_factor: float = setting(
+        3.0, "Safety Factor", "How many times its loads a lightest or sturdy part must bear", "", 1.0, 1000.0
+    )
+    max_deflection: float = setting(
+        0.0, "Bends at Most", "The farthest that any point of a lightest part may move; 0 sets no limit", "mm", 0.0, 1e4
+    )
+    sink: float = setting(1.0, "Sinks By", "How deep a cushion's loaded surface is to sink", "mm", 0.001, 1000.0)
+    spread: float = setting(0.0, "Spread", "How far askew each force may come", "°", 0.0, 90.0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,8 +122,9 @@ class PrintSettings:
     process: str = setting(
         "resin", "Process", "The kind of printer that the print check is for", choices=("filament", "resin", "powder")
     )
-    up: str = setting(
-        "z", "Up on Printer", "The direction that points up on the printer", choices=("x", "y", "z", "-x", "-y", "-z")
+    up: str = setting("z", "Up on Printer", "The direction that points up on the printer", choices=DIRECTIONS)
+    layer_bond: float = setting(
+        0.5, "Layer Bond", "On filament, the strength across the layers as a share of the material's", "", 0.05, 1.0
     )
     drain: float = setting(
         0.0, "Drain Holes", "The diameter of the holes that let a skin empty; 0 makes none", "mm", 0.0, 1000.0

@@ -6,15 +6,16 @@ from collections.abc import Collection
 from typing import Any, get_type_hints
 
 from vfoam.job.errors import JobError
-from vfoam.job.settings import FoamSettings, Material, PrintSettings, SolverSettings, described
+from vfoam.job.settings import FoamSettings, GoalSettings, Material, PrintSettings, SolverSettings, described
 
 SECTIONS: dict[str, Any] = {
     "material": Material,
+    "goal": GoalSettings,
     "foam": FoamSettings,
     "solver": SolverSettings,
     "print": PrintSettings,
 }
-TOP_KEYS = ("version", "shape", "object", "scale", *SECTIONS, "fixture", "load", "solid", "drain")
+TOP_KEYS = ("version", "shape", "object", "scale", "gravity", *SECTIONS, "fixture", "load", "sink", "solid", "drain")
 TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from manifold3d import Manifold
 from scipy.spatial import KDTree
 
+from vfoam.job.job import direction_of
 from vfoam.job.presets import PROCESSES
 from vfoam.part.pieces import outer_shells
 from vfoam.part.solids import Shells, rod
@@ -41,8 +42,7 @@ class Drain:
 
 
 def up_vector(problem: Problem) -> np.ndarray:
-    up = problem.job.print.up
-    return np.eye(3)["xyz".index(up[-1])] * (-1 if up[0] == "-" else 1)
+    return direction_of(problem.job.print.up)
 
 
 def placed_drains(problem: Problem) -> list[Drain]:
@@ -58,9 +58,8 @@ def placed_drains(problem: Problem) -> list[Drain]:
 
 
 def on_pad(problem: Problem, mouths: np.ndarray, diameter: float) -> np.ndarray:
-    """Which holes would touch the pad of a fixture, a load or a region kept solid. Those pads are listed first."""
-    job = problem.job
-    return _pad_depths(problem.pads[: len(job.fixtures) + len(job.loads) + len(job.solids)], mouths, diameter) > 0
+    """Which holes would touch the pad of a fixture, a load or a region kept solid."""
+    return _pad_depths(tuple(pad for pad in problem.pads if pad.marked), mouths, diameter) > 0
 
 
 def _pad_depths(pads: tuple[Pad, ...], mouths: np.ndarray, diameter: float) -> np.ndarray:

@@ -1,21 +1,17 @@
 """Jobs that the geometry shows to be hopeless, refused before any foam is made."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from vfoam.foam.foam import Design
 from vfoam.job.errors import JobError, NoRoom
 from vfoam.job.job import Ball, Box, Region
 from vfoam.job.settings import FoamSettings, described
+from vfoam.problem.problem import Problem
 from vfoam.problem.sides import UPRIGHT
 from vfoam.shape.bodies import place
 from vfoam.shape.patch import Patch
 from vfoam.shape.shape import Shape
-
-if TYPE_CHECKING:
-    from vfoam.problem.problem import Problem
 
 MOST_FILL = described(FoamSettings)["fill"].high or 1.0
 LEAST_FREE_SHARE = 0.01  # of a load's area must lie outside the fixtures
@@ -47,7 +43,7 @@ def untouched(name: str, region: Region, shape: Shape, on_other_body: bool) -> s
     return f"{start}{spans}, and none of its surface is in that {kind}. {cure}"
 
 
-def check_loads(problem: "Problem") -> None:
+def check_loads(problem: Problem) -> None:
     if problem.fixture is None:
         return
     for number, load in enumerate(problem.loads, 1):
@@ -59,7 +55,7 @@ def check_loads(problem: "Problem") -> None:
             )
 
 
-def check_fill(problem: "Problem", thin: Patch) -> None:
+def check_fill(problem: Problem, thin: Patch) -> None:
     """Refuse a fill that the solid parts use up. One too small for the struts as well is found with the foam."""
     foam, share = problem.job.foam, problem.plate_volume / problem.shape.volume
     if share < foam.fill:
@@ -89,19 +85,3 @@ def thinnest_share(shape: Shape, foam: FoamSettings) -> float:
     cell = math.cbrt(shape.volume / foam.cells)
     net = 0 if foam.skin else NET_PER_CELL * shape.area / cell
     return math.pi / 4 * foam.min_strut**2 * (STRUTS_PER_CELL * foam.cells * cell + net) / shape.volume
-
-
-def check_start(problem: "Problem", design: Design) -> None:
-    """Refuse to go on from a design that was made for another shape, scale or pattern."""
-    foam, shape = problem.job.foam, problem.shape
-    axis = "xyz".index(foam.axis) if foam.pattern == "walls" else None
-    across = [each for each in range(3) if each != axis]
-    low, high = shape.bounds[:, across]
-    seeds = design.seeds[:, across]
-    fits = ((seeds >= low) & (seeds <= high)).all(axis=1).mean() > 0.2
-    fits &= np.ptp(seeds, axis=0).max() > 0.2 * (high - low).max()
-    if design.foam is not None:
-        fits &= design.foam.axis == axis
-        fits &= axis is not None or np.mean(shape.depth(design.foam.points) > -foam.min_strut) > 0.95
-    if not fits:
-        raise JobError("The design to start from was made for another shape, scale or pattern. Run without it.")

@@ -10,7 +10,7 @@ from vfoam.models.beam.model import BeamModel
 from vfoam.models.beam.overlap import without_overlap
 from vfoam.optimize.descent import through
 from vfoam.patterns.struts.pattern import Struts
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 
 YOUNG, LENGTH, RADIUS = 2300.0, 100.0, 1.0
 INERTIA = np.pi * RADIUS**4 / 4

@@ -11,7 +11,7 @@ from vfoam.job.settings import Material
 from vfoam.models.check import analysis
 from vfoam.models.check.analysis import analyse
 from vfoam.models.model import Behaviour
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 
 YOUNG = 2000.0
 

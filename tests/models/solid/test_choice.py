@@ -3,7 +3,7 @@ from dataclasses import replace
 import shapes
 from solids import frame
 from vfoam.models.solid.choice import prefers_solid
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 
 
 def test_thick_struts_get_the_solid_model_and_slender_ones_beams():

@@ -11,7 +11,7 @@ from vfoam.models.solid.model import SolidModel
 from vfoam.models.solid.sizing import Resolution
 from vfoam.patterns.struts.pattern import Struts
 from vfoam.patterns.walls.pattern import Walls
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 
 
 def test_the_local_foam_is_the_voronoi_diagram_of_the_nearby_seeds():

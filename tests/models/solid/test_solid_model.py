@@ -11,7 +11,7 @@ from vfoam.job.job import Box, Load, Mesh
 from vfoam.models.solid.model import SolidModel
 from vfoam.models.solid.plane import is_plane_stress
 from vfoam.models.solid.sizing import Resolution
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 
 PRESS, PUSH, TIP = (0.0, 0.0, -20.0), (20.0, 0.0, 0.0), (0.0, 20.0, 0.0)
 

@@ -1,0 +1,102 @@
+"""From a job to its problem: the shape is read and repaired, and its regions are marked."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from vfoam.job.checks import check_job, check_mesh, named_regions
+from vfoam.job.errors import JobError
+from vfoam.job.job import Job, Load, Mesh
+from vfoam.problem.pads import lining_pad, side_pad, thin_pad
+from vfoam.problem.problem import Pad, Problem, Traction
+from vfoam.problem.refusals import check_fill, check_loads, untouched
+from vfoam.shape.bodies import held_bodies, named
+from vfoam.shape.patch import Patch
+from vfoam.shape.reading import read_shape
+from vfoam.shape.regions import mark
+from vfoam.shape.repair import Repaired, repair
+from vfoam.shape.shape import Shape
+
+SIMPLIFY_MM = 0.05  # how far a dense surface may move: a resin printer's pixel
+SIMPLIFY_STRUTS = 1 / 16  # the same in thinnest struts, for finer work than that
+DAB_SIZES = 0.02  # the least radius of the patch round a lone vertex, as a share of the shape's size
+GPA_SUSPECT = 20.0  # MPa; printed plastics have 1 to 10 GPa
+
+
+def prepare(job: Job) -> Problem:
+    """Read and repair the shape and mark its regions, or refuse the job with the cause."""
+    check_job(job)
+    contents = read_shape(job.shape, job.object)
+    mesh = contents.mesh
+    if mesh is not job.shape:
+        check_mesh(mesh, job)
+    given = Mesh(np.asarray(mesh.vertices, np.float64) * job.scale, np.asarray(mesh.faces, np.int64))
+    tolerance = min(SIMPLIFY_MM, SIMPLIFY_STRUTS * job.foam.min_strut)
+    repaired = _repaired(given.vertices.tobytes(), given.faces.tobytes(), tolerance)
+    whole, regions = repaired.shape, dict(named_regions(job))
+
+    def patch(name: str, shape: Shape) -> Patch:
+        dab = max(1.5 * job.foam.pad, DAB_SIZES * shape.size)
+        found = mark(regions[name], shape, given, repaired.drift, dab)
+        if not found.area:
+            on_other_body = shape is not whole and mark(regions[name], whole, given, repaired.drift, dab).area > 0
+            raise JobError(untouched(name, regions[name], shape, on_other_body))
+        return found
+
+    held = [patch(f"fixture {n + 1}", whole) for n in range(len(job.fixtures))]
+    fixture = Patch.joined(held) if held else None
+    shape, loose = held_bodies(whole, fixture)
+    cases = tuple(dict.fromkeys(load.case for load in job.loads))
+    loads = tuple(_traction(load, patch(f"load {n}", shape), cases) for n, load in enumerate(job.loads, 1))
+    pads = [Pad(each, job.foam.pad, marked=True) for each in held + [load.patch for load in loads]]
+    pads += [
+        Pad(patch(f"solid {n}", shape), solid.depth or job.foam.pad, marked=True)
+        for n, solid in enumerate(job.solids, 1)
+    ]
+    thin = thin_pad(job, shape)
+    pads += [pad for pad in (thin, side_pad(job, shape), lining_pad(job, shape)) if pad.patch.area]
+    warnings = _warnings(job, shape, loose, thin)
+    problem = Problem(job, shape, fixture, loads, cases, tuple(pads), contents.notes + repaired.repairs, warnings)
+    check_loads(problem)
+    check_fill(problem, thin.patch)
+    return problem
+
+
+@lru_cache(maxsize=1)
+def _repaired(vertices: bytes, faces: bytes, tolerance: float) -> Repaired:
+    """The last one is remembered, because the panel prepares the same mesh again whenever a slider moves."""
+    return repair(
+        Mesh(np.frombuffer(vertices).reshape(-1, 3), np.frombuffer(faces, np.int64).reshape(-1, 3)), tolerance
+    )
+
+
+def _warnings(job: Job, shape: Shape, loose: list[Shape], thin: Pad) -> tuple[str, ...]:
+    warnings = []
+    if loose:
+        why = "that no fixture holds" if job.fixtures else "beside the largest"
+        warnings.append(f"Left out {len(loose)} separate {'bodies' if loose[1:] else 'body'} {why}: {named(loose)}.")
+    if shape.bodies > 1:
+        warnings.append(f"The shape has {shape.bodies} separate bodies that are held, so the part has as many pieces.")
+    if thin.patch.area:
+        share = max(thin.patch.area / shape.area, 0.01)
+        warnings.append(f"Walls too thin for foam were made solid: about {share:.0%} of the surface.")
+    cases = {load.case for load in job.loads}
+    if len({case.strip(" .").casefold() for case in cases}) < len(cases):
+        warnings.append(
+            f"Some of the cases {sorted(cases)} look alike, but act apart. Spell them the same to join them."
+        )
+    if job.material.young < min(job.material.strength, GPA_SUSPECT):
+        warnings.append(
+            f"young is {job.material.young:g} MPa, less than the strength. If that was meant in GPa, it is 1,000 times "
+            f"too small: write {1000 * job.material.young:g}."
+        )
+    return tuple(warnings)
+
+
+def _traction(load: Load, patch: Patch, cases: tuple[str, ...]) -> Traction:
+    """Painted weights share out a force, and multiply a pressure."""
+    if load.pressure is not None:
+        traction = -load.pressure * patch.weights[:, None] * patch.normals
+    else:
+        traction = np.outer(patch.weights / (patch.weights @ patch.areas), np.array(load.force))
+    return Traction(patch, traction, cases.index(load.case))
