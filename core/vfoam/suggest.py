@@ -1,5 +1,6 @@
 """A fill and a number of cells that suit a job, measured on its own thinnest foam so that the job is sure to run."""
 
+import contextlib
 import math
 from dataclasses import dataclass, replace
 
@@ -15,10 +16,11 @@ from vfoam.study import COMPLETION, study_of
 
 FOAM_SHARE = {"struts": 0.15, "walls": 0.3}  # of what pads and skin leave; near the benchmark jobs' fills
 HEADROOM = {"struts": 2.0, "walls": 1.5}  # the foam's volume over its least, so that there is material to move
-CELL_COUNTS = (150, 120, 100, 80, 60, 45, 30, 20)  # the first takes about a minute; under the last it is no foam
-LAST_COUNTS = (12, 6)  # for a shape that has no room for those
-HEAVY_FILL = 0.6  # past this a part saves little weight, and its struts merge so that few can move
-TOO_THIN = "The part is too thin to gain from foam"
+CELL_COUNTS = (150, 120, 100, 80, 60, 45, 30, 20)  # the first takes about a minute
+LAST_COUNTS = (12, 6)  # for a shape that those would make nearly solid
+FEW_CELLS, DENSER = 60, 1.6  # fewer cells look like a cage, so a small part first gets a foam this much denser
+NOTABLE = 2.0  # times the usual share: a foam this dense needs a word on why
+HEAVY_FILL = 0.6  # from here on a part saves little weight, and its struts merge so that few can move
 
 
 @dataclass(frozen=True)
@@ -34,73 +36,92 @@ class Suggestion:
 def suggest(job: Job, choose_fill: bool = True, choose_cells: bool = True) -> Suggestion:
     """The fill and the cells for the job; one that is not to be chosen is kept.
 
-    Raises JobError where nothing would run. Its `cure`, if it has one, is sure to.
+    Raises NoRoom where nothing would run, and a JobError whose `cure` is sure to where only what is kept would not.
     """
     problem = roomiest(job)
-    foam, solid = job.foam, min(problem.plate_volume / problem.shape.volume, 1.0)
-    wanted = solid + FOAM_SHARE[foam.pattern] * (1 - solid) if choose_fill else foam.fill
-    for cells in _counts(problem, solid, wanted) if choose_cells else [foam.cells]:
+    found = []
+    for cells in _counts(problem, None if choose_fill else job.foam.fill) if choose_cells else [job.foam.cells]:
         least, most = _fill_range(problem, cells)
-        if least > (most if choose_fill else foam.fill):
-            continue
-        roomy = solid + HEADROOM[foam.pattern] * (least - solid) / COMPLETION
-        fill = float(np.clip(round(max(wanted, roomy), 2), least, most)) if choose_fill else foam.fill
-        return Suggestion(fill, cells, least, _note(job, fill, solid, wanted) if choose_fill else "")
-    if choose_fill and choose_cells:
-        raise _too_thin(job)
-    raise _with_cure(job, choose_fill)
+        fill = min(_ample_fill(problem, least), most) if choose_fill else job.foam.fill
+        if least <= fill <= most:
+            found.append(Suggestion(fill, cells, least, _note(problem, fill) if choose_fill else ""))
+            if not choose_fill or fill < HEAVY_FILL or _solid_share(problem) > 0.8 * fill:  # fewer would not help
+                break
+    if found:
+        return min(found, key=lambda each: each.fill)
+    if not (choose_fill and choose_cells):
+        raise _with_cure(job, choose_fill, choose_cells)
+    if job.foam.max_strut:
+        suggest(replace(job, foam=replace(job.foam, max_strut=0.0)))  # raises if that is not the cause
+        raise JobError("max_strut leaves the struts no room to grow. Raise it, or set it to 0.", {"max_strut": 0.0})
+    raise _too_thin(job)
 
 
 def roomiest(job: Job) -> Problem:
     """The job's problem at the greatest fill, where only a lack of any room refuses it."""
     try:
-        return prepare(replace(job, foam=replace(job.foam, fill=MOST_FILL, cells=CELL_COUNTS[-1])))
+        return prepare(replace(job, foam=replace(job.foam, fill=MOST_FILL, cells=LAST_COUNTS[-1])))
     except NoRoom:
         raise _too_thin(job) from None
 
 
-def _counts(problem: Problem, solid: float, fill: float) -> list[int]:
-    """The cell counts to try: from the most that leave headroom within `fill`, by a quick estimate."""
-    foam = problem.job.foam
+def _solid_share(problem: Problem) -> float:
+    return min(problem.plate_volume / problem.shape.volume, 1.0)
+
+
+def _usual_fill(problem: Problem, denser: float = 1.0) -> float:
+    solid = _solid_share(problem)
+    return solid + denser * FOAM_SHARE[problem.job.foam.pattern] * (1 - solid)
+
+
+def _ample_fill(problem: Problem, least: float) -> float:
+    """The usual fill, or what gives the thinnest foam its headroom."""
+    solid = _solid_share(problem)
+    roomy = solid + HEADROOM[problem.job.foam.pattern] * (least - solid) / COMPLETION
+    return max(round(max(_usual_fill(problem), roomy), 2), least)
+
+
+def _counts(problem: Problem, fill: float | None) -> list[int]:
+    """The cell counts to try: from the most that seem to leave headroom in the user's fill, or in the usual one."""
+    foam, solid = problem.job.foam, _solid_share(problem)
 
     def fits(cells: int) -> bool:
+        allowed = fill or _usual_fill(problem, DENSER if cells <= FEW_CELLS else 1.0)
         thinnest = thinnest_share(problem.shape, replace(foam, cells=cells))
-        return solid + HEADROOM[foam.pattern] * thinnest * (1 - solid) <= fill
+        return solid + HEADROOM[foam.pattern] * thinnest * (1 - solid) <= allowed
 
     return [*([cells for cells in CELL_COUNTS if fits(cells)] or CELL_COUNTS[-1:]), *LAST_COUNTS]
 
 
 def _fill_range(problem: Problem, cells: int) -> tuple[float, float]:
     """The least and the greatest fill, in whole percent, at which this many cells run. The least may be inf."""
-    foam = replace(problem.job.foam, cells=cells)
+    foam, volume, solid = replace(problem.job.foam, cells=cells), problem.shape.volume, problem.plate_volume
     try:
         study = study_of(replace(problem, job=replace(problem.job, foam=foam)))
     except JobError:
         return math.inf, MOST_FILL
-    seeds, volume, solid = study.sketch.seeds, problem.shape.volume, problem.plate_volume
-    thinnest = Design(seeds, np.full(len(seeds), foam.min_strut / 2))
-    finished = study.finished(thinnest)
+    pattern, seeds = study.pattern, study.sketch.seeds
+    bare = pattern.build(Design(seeds, np.full(len(seeds), foam.min_strut / 2)))[0]
+    finished = pattern.complete(bare)
     if not len(finished.edges):
         return math.inf, MOST_FILL
-    least = solid + COMPLETION * (
-        max(study.pattern.volume(study.pattern.build(thinnest)[0]), study.pattern.volume(finished)) - solid
-    )
-    most = MOST_FILL * volume
+    least = solid + COMPLETION * (max(pattern.volume(bare), pattern.volume(finished)) - solid)
+    most = MOST_FILL
     if foam.max_strut:
-        most = min(
-            most, study.pattern.volume(replace(finished, radii=np.full(len(finished.radii), foam.max_strut / 2)))
-        )
-    return math.ceil(100 * least / volume) / 100, math.floor(100 * most / volume + 1e-9) / 100
+        thickest = replace(finished, radii=np.full(len(finished.radii), foam.max_strut / 2))
+        most = min(most, math.floor(100 * pattern.volume(thickest) / volume) / 100)
+    return math.ceil(100 * least / volume) / 100, most
 
 
-def _note(job: Job, fill: float, solid: float, wanted: float) -> str:
+def _note(problem: Problem, fill: float) -> str:
+    job = problem.job
     if fill >= HEAVY_FILL:
-        cause = _solid_parts(job) if solid > fill / 2 else f"struts of {job.foam.min_strut:g} mm"
+        cause = _solid_parts(job) if _solid_share(problem) > fill / 2 else f"struts of {job.foam.min_strut:g} mm"
         return (
             f"The part is too thin to gain much from foam: {cause} make it {fill:.0%} solid. "
-            "Make it larger or thicker, use fewer cells, or print it solid."
+            "Make it larger or thicker, or print it solid."
         )
-    if fill > 1.5 * wanted:
+    if fill > _usual_fill(problem, NOTABLE):
         return (
             f"The printer's thinnest strut, {job.foam.min_strut:g} mm, raises the fill to {fill:.0%}. "
             "Larger cells, a larger part or a finer printer would make it lighter."
@@ -114,22 +135,24 @@ def _solid_parts(job: Job) -> str:
 
 def _too_thin(job: Job) -> JobError:
     return NoRoom(
-        f"{TOO_THIN}: {_solid_parts(job)}, with struts of {job.foam.min_strut:g} mm, leave no room for air. "
-        "Print it solid, or make it larger or thicker."
+        f"The part is too thin to gain from foam: {_solid_parts(job)}, with struts of {job.foam.min_strut:g} mm, "
+        "leave no room for air. Print it solid, or make it larger or thicker."
     )
 
 
-def _with_cure(job: Job, choose_fill: bool) -> JobError:
-    """For a fill or a number of cells of the user's that cannot run."""
-    foam, better = job.foam, suggest(job)
+def _with_cure(job: Job, choose_fill: bool, choose_cells: bool) -> JobError:
+    """For a fill or a number of cells of the user's that cannot run. The cells stay if another fill will do."""
+    foam, better = job.foam, None
+    if not choose_fill and not choose_cells:
+        with contextlib.suppress(JobError):
+            better = suggest(job, choose_cells=False)
+    better = better or suggest(job)
+    struts = f"struts of {foam.min_strut:g} mm, the printer's thinnest"
     if choose_fill:
-        return JobError(
-            f"{foam.cells} cells are too many: struts of {foam.min_strut:g} mm, the printer's thinnest, would fill "
-            f"the shape. Use {better.cells} cells.",
-            {"cells": better.cells, "fill": better.fill},
-        )
-    return JobError(
-        f"A fill of {100 * foam.fill:.3g}% is too little for {_solid_parts(job)} and struts of {foam.min_strut:g} mm. "
-        f"Use {better.fill:.0%} with {better.cells} cells.",
-        {"cells": better.cells, "fill": better.fill},
-    )
+        cause = f"{foam.cells} cells are too many: {struts}, would fill the shape."
+    elif foam.fill > better.fill and foam.max_strut:
+        cause = f"A fill of {100 * foam.fill:.3g}% is more than struts of at most {foam.max_strut:g} mm can hold."
+    else:
+        cause = f"A fill of {100 * foam.fill:.3g}% is too little for {_solid_parts(job)} and {struts}."
+    cure = {"cells": better.cells, "fill": better.fill}
+    return JobError(f"{cause} Use {better.fill:.0%} with {better.cells} cells.", cure)

@@ -39,7 +39,7 @@ def write_starter(
         job = _on_shape(job, bare.shape)
         suggestion = suggest(job)
     except NoRoom as error:
-        raise NoRoom(f"{error} {_size_note(sizes, np.array(sizes[0].size), offer=True)}") from None
+        raise NoRoom(f"{error} {_size_note(sizes, np.array(sizes[0].size), too_thin=True)}") from None
     job = replace(job, foam=replace(job.foam, fill=suggestion.fill, cells=suggestion.cells))
     notes = [_size_note(sizes, np.ptp(bare.shape.bounds, axis=0)), *_shape_notes(contents, bare)]
     notes += [suggestion.note] if suggestion.note else []
@@ -65,28 +65,31 @@ def _sizes(contents: Contents, scale: float | None) -> list[Reading]:
     if scale is not None:
         check_number(scale, "scale", 1e-9, 1e9)
         return [Reading(scale, tuple(scale * extent), stated=True)]
-    return readings(extent, stated=1.0 if contents.objects else None)
+    taken, *others = readings(extent, stated=1.0 if contents.objects else None)
+    return [taken, *(each for each in others if each.unit or taken.scale != 1)]
 
 
-def _size_note(sizes: list[Reading], size: np.ndarray, offer: bool = False) -> str:
+def _size_note(sizes: list[Reading], size: np.ndarray, too_thin: bool = False) -> str:
     """`size` is that of the body which the job works on."""
     taken, *others = (replace(each, size=tuple(size * each.scale / sizes[0].scale)) for each in sizes)
-    note = f"Size: {taken}."
-    if taken.scale != 1 and not taken.stated:
-        note = f"Size: {taken}. That is a guess, since the mesh's numbers make no printable size in millimetres."
-    doubtful = offer or not taken.stated and (taken.scale != 1 or size.max() < SURE_LENGTH)
-    offers = [f"--scale {each.scale:g} gives {each}" for each in others if doubtful and each.unit]
-    if offers or doubtful:
-        note += f" {'; '.join(offers) or '--scale sets another'}."
-    return note
+    if not taken.stated and taken.scale != 1:
+        note = (
+            f"Size: {taken}. That is a guess: read as millimetres, it is too {'small' if taken.scale > 1 else 'large'}."
+        )
+    elif too_thin or not taken.stated and size.max() < SURE_LENGTH:
+        note = f"Size: {taken}."
+    else:
+        return f"Size: {taken}."
+    offers = [f"--scale {each.scale:g} gives {each}" for each in others]
+    return f"{note} {'; '.join(offers) or '--scale sets another'}."
 
 
 def _shape_notes(contents: Contents, bare: Problem) -> list[str]:
     notes = [*contents.notes, *bare.warnings]
     if len(contents.objects) > 1:
         notes.append(f"--object picks one of the file's objects, by number or name: {listing(contents.objects)}.")
-    elif any("separate" in warning for warning in bare.warnings):
-        notes += [] if contents.objects else ["--object 2 picks the second largest body, and so on."]
+    elif not contents.objects and any("separate" in warning for warning in bare.warnings):
+        notes.append("--object 2 picks the second largest body, and so on.")
     if holes := len(bare.shape.holes):
         notes.append(
             f"{holes} bolt hole{'s keep' if holes > 1 else ' keeps'} a solid lining; lining = 0 leaves it out."
