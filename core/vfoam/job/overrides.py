@@ -1,18 +1,26 @@
 """Settings changed from a command line."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 from vfoam.job.errors import JobError
 from vfoam.job.job import Job
-from vfoam.job.presets import MATERIALS
-from vfoam.job.settings import described
+from vfoam.job.presets import MATERIALS, PROCESSES
+from vfoam.job.settings import PrintSettings, described
 from vfoam.job.values import SECTIONS, choice, keyed, number, settings
+
+Changes = dict[str, dict[str, Any]]  # values by section and key
 
 
 def overridden(job: Job, changes: Iterable[str]) -> Job:
-    """The job after changes such as `foam.fill=20%`, `cells=300`, `material=petg` or `scale=25.4`."""
+    """The job after changes such as `foam.fill=20%`, `cells=300`, `material=petg` or `scale=25.4`.
+
+    As in a job file, a material or a process brings its presets, and a key that is given beats them in any order.
+    """
     homes = {key: section for section, group in SECTIONS.items() for key in described(group)}
+    given: Changes = defaultdict(dict)
     for change in changes:
         name, equals, value = change.partition("=")
         section, _, key = name.strip().lower().rpartition(".")
@@ -25,5 +33,30 @@ def overridden(job: Job, changes: Iterable[str]) -> Job:
             job = replace(job, scale=number(value, "scale"))
         else:
             section = section or homes[key]
-            job = replace(job, **{section: replace(getattr(job, section), **settings(section, {key: value}))})
-    return job
+            given[section] |= settings(section, {key: value})
+    return _changed(_changed(job, _new_presets(job, given)), given)
+
+
+def _changed(job: Job, changes: Changes) -> Job:
+    return replace(job, **{section: replace(getattr(job, section), **keys) for section, keys in changes.items()})
+
+
+def _new_presets(job: Job, given: Changes) -> Changes:
+    """Where the job still has its process's presets, those of the new process and pattern. Its own values stay."""
+    old = _presets(job.print.process, job.foam.pattern)
+    new = _presets(given["print"].get("process", job.print.process), given["foam"].get("pattern", job.foam.pattern))
+    changes: Changes = defaultdict(dict)
+    for (section, key), value in new.items():
+        untouched = {old[section, key]}
+        if job.print.process == PrintSettings.process:  # a job that names no process has the defaults
+            untouched.add(getattr(SECTIONS[section], key))
+        asked = "process" in given["print"] or value != old[section, key]
+        if asked and getattr(getattr(job, section), key) in untouched:
+            changes[section][key] = value
+    return changes
+
+
+def _presets(process: str, pattern: str) -> dict[tuple[str, str], float]:
+    printer = PROCESSES[process]
+    thinnest = printer.min_wall if pattern == "walls" else printer.min_strut
+    return {("foam", "min_strut"): thinnest, ("print", "drain"): printer.drain}
