@@ -1,35 +1,75 @@
 """The dense work on one front [[pivot, side], [., rest]], on the upper triangles of C-ordered arrays.
 
-The kernels call SciPy's LAPACK directly, and let other threads run.
+The kernels call SciPy's LAPACK by symbol, and let other threads run. Where that fails, SciPy's wrappers do the work.
 """
 
-from typing import Any
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
 
 import numba
 import numpy as np
 from llvmlite.binding import add_symbol
 from numba.core.types import ExternalFunction, void, voidptr
 from numba.extending import get_cython_function_address
+from scipy.linalg import lapack
 
+Condense = Callable[[np.ndarray, np.ndarray, np.ndarray], None]
 
-def _routine(library: str, name: str, arguments: int) -> Any:
-    """Fortran takes every argument by address. Known by name, the routine can be called from a cached kernel."""
-    add_symbol(f"vfoam_{name}", get_cython_function_address(f"scipy.linalg.cython_{library}", name))
-    return ExternalFunction(f"vfoam_{name}", void(*[voidptr] * arguments))
+NOT_DEFINITE = "the stiffness is not positive definite"
+ROUTINES = {"dpotrf": ("lapack", 5), "dtrtri": ("lapack", 6), "dtrmm": ("blas", 11), "dsyrk": ("blas", 10)}
 
-
-_potrf, _trtri = _routine("lapack", "dpotrf", 5), _routine("lapack", "dtrtri", 6)
-_trmm, _syrk = _routine("blas", "dtrmm", 11), _routine("blas", "dsyrk", 10)
+# Fortran takes every argument by address. Known by name, a routine can be called from a cached kernel.
+_potrf, _trtri, _trmm, _syrk = (
+    ExternalFunction(f"vfoam_{name}", void(*[voidptr] * arguments)) for name, (_, arguments) in ROUTINES.items()
+)
 _LETTERS, _SIGNS = np.frombuffer(b"LRTN", np.uint8), np.array([1.0, -1.0])
 
 
-@numba.njit(cache=True, nogil=True)
 def condense(pivot: np.ndarray, side: np.ndarray, rest: np.ndarray) -> None:
     """Eliminates the first block in place. Raises ArithmeticError if it is not positive definite.
 
     With UᵀU the old pivot, the new one is U⁻¹, since multiplying is twice as fast as solving. Side is then U⁻ᵀ·side,
     and rest has lost sideᵀ·side.
     """
+    condenser()(pivot, side, rest)
+
+
+@cache
+def condenser() -> Condense:
+    """The kernel, if on this computer it links, compiles and gets a small front right; else its plain twin."""
+    front = np.triu(np.eye(5) + 1 / np.arange(1, 26).reshape(5, 5))
+    found, expected = ([block.copy() for block in (front[:3, :3], front[:3, 3:], front[3:, 3:])] for _ in range(2))
+    try:
+        _link()
+        condense_by_symbol(*found)
+    except Exception:  # SciPy, LLVM and Numba each fail in their own way
+        return condense_by_wrappers
+    condense_by_wrappers(*expected)
+    right = all(np.allclose(np.triu(one), np.triu(other)) for one, other in zip(found, expected, strict=True))
+    return condense_by_symbol if right else condense_by_wrappers
+
+
+def _link() -> None:
+    for name, (library, _) in ROUTINES.items():
+        module = f"scipy.linalg.cython_{library}"
+        if ", int *" not in repr(import_module(module).__pyx_capi__[name]):  # a call would crash
+            raise TypeError(f"{name} does not take 32-bit integers")
+        add_symbol(f"vfoam_{name}", get_cython_function_address(module, name))
+
+
+def condense_by_wrappers(pivot: np.ndarray, side: np.ndarray, rest: np.ndarray) -> None:
+    upper, failed = lapack.dpotrf(pivot, lower=False, clean=True)
+    if failed:
+        raise ArithmeticError(NOT_DEFINITE)
+    pivot[:] = lapack.dtrtri(upper, lower=False)[0]
+    side[:] = pivot.T @ side
+    rest -= side.T @ side
+
+
+@numba.njit(cache=True, nogil=True)
+def condense_by_symbol(pivot: np.ndarray, side: np.ndarray, rest: np.ndarray) -> None:
+    """Only for after `_link`."""
     numbers = np.empty(3, np.intc)
     numbers[0], numbers[1] = side.shape
     count, others, failed = numbers.ctypes, numbers[1:].ctypes, numbers[2:].ctypes
@@ -37,7 +77,7 @@ def condense(pivot: np.ndarray, side: np.ndarray, rest: np.ndarray) -> None:
     one, minus_one = _SIGNS.ctypes, _SIGNS[1:].ctypes
     _potrf(lower, count, pivot.ctypes, count, failed)
     if numbers[2]:
-        raise ArithmeticError("the stiffness is not positive definite")
+        raise ArithmeticError(NOT_DEFINITE)
     _trtri(lower, plain, count, pivot.ctypes, count, failed)
     if len(rest):
         _trmm(right, lower, turned, plain, others, count, one, pivot.ctypes, count, side.ctypes, others)
