@@ -1,6 +1,7 @@
 """`blender --command vfoam`: a part for every shape that is set up in some .blend files."""
 
 import argparse
+import os
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 import bpy
 
+from vfoam.commands.streams import forgiving_output
 from vfoam.job.checks import check_job, check_number
 from vfoam.job.errors import JobError
 from vfoam.job.job import Job
@@ -34,10 +36,12 @@ def parser() -> argparse.ArgumentParser:
     return parser
 
 
+@forgiving_output()
 def main(argv: list[str]) -> int:
     """Returns the exit code."""
     try:
         arguments = parser().parse_args(argv)
+        arguments.files, arguments.out = batch.expanded(arguments.files), Path(os.path.expanduser(arguments.out))
         check_job(replace(overridden(Job(shape=Path()), arguments.set), solver=SolverSettings(iterations=0)))
         if arguments.size is not None:
             check_number(arguments.size, "--size", 0.1)

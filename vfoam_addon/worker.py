@@ -18,6 +18,7 @@ import bpy
 import numpy as np
 
 import vfoam
+from vfoam import libraries
 from vfoam.job.errors import JobError
 from vfoam.job.job import Job
 from vfoam.job.settings import FoamSettings
@@ -25,6 +26,7 @@ from vfoam.job.settings import FoamSettings
 # The worker runs isolated, so it is told where Blender has unpacked the wheels.
 START = "import sys; sys.path.insert(0, sys.argv[1]); from vfoam.commands.worker import serve; serve()"
 POLL = 0.05  # seconds
+DLL_NOT_FOUND = 0xC0000135  # the exit code of a program that Windows cannot start
 
 
 class WorkerError(OSError):
@@ -33,6 +35,12 @@ class WorkerError(OSError):
 
 def user_folder(name: str) -> Path:
     return Path(bpy.utils.extension_path_user(__package__, path=name, create=True))
+
+
+def _tidy(path: Path) -> None:
+    """Delete the file, unless a program has it open on Windows."""
+    with contextlib.suppress(OSError):
+        path.unlink()
 
 
 def wrong_python() -> str:
@@ -67,7 +75,7 @@ class Worker:
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
-                env=os.environ | {"NUMBA_CACHE_DIR": str(user_folder("compiled"))},
+                env=os.environ | libraries.ONE_BLAS_THREAD | {"NUMBA_CACHE_DIR": str(user_folder("compiled"))},
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         self.failed = False
@@ -85,14 +93,20 @@ class Worker:
     def close(self) -> None:
         """End the process now. Its log is kept only after a failure."""
         self.process.kill()
-        self.process.communicate()
+        self.process.wait()
+        assert self.process.stdin
+        with contextlib.suppress(OSError):  # a request that it never read
+            self.process.stdin.close()
         if not self.failed:
-            self.log.unlink(missing_ok=True)
+            _tidy(self.log)
 
-    def cause_of_death(self) -> str:
+    def cause_of_death(self, library: str | None = None) -> str:
+        """`library` is the one that it was loading."""
         code = self.process.returncode
         if code == -9:
             return "The system ended the worker, most likely for lack of memory. Try larger cells."
+        if library or code == DLL_NOT_FOUND:
+            return libraries.explanation(library or "vcruntime140", f"the worker stopped with code {code}")
         lines = self.log.read_text("utf-8", "replace").strip().splitlines()
         return f"The worker stopped with code {code}." + (f" {lines[-1]}" if lines and code == 1 else "")
 
@@ -104,7 +118,8 @@ class Task:
         from vfoam.job.file import write_job
 
         self.worker = worker
-        self.folder = Path(tempfile.mkdtemp(prefix="vfoam-", dir=bpy.app.tempdir or None))
+        self.folder = Path(bpy.app.tempdir or tempfile.gettempdir()) / f"vfoam-{uuid.uuid4().hex[:12]}"
+        self.folder.mkdir(0o700)  # on Windows `mkdtemp` never gives up on a folder that it cannot write in
         self.progress: dict[str, Any] = {"stage": "Starting", "fraction": 0.0, "gain": None}
         self.foam: dict[str, np.ndarray] | None = None
         self.outcome: dict[str, Any] | None = None
@@ -130,13 +145,13 @@ class Task:
             if "foam" in event:
                 with np.load(self.folder / event["foam"]) as found:
                     self.foam, self.frames = dict(found), self.frames + 1
-                (self.folder / event["foam"]).unlink()
+                _tidy(self.folder / event["foam"])
             if "status" in event:
                 self.outcome = event
             else:
                 self.progress = event
         if not alive and not self.outcome:
-            self.outcome = {"status": "failed", "message": self.worker.cause_of_death()}
+            self.outcome = {"status": "failed", "message": self.worker.cause_of_death(self.progress.get("library"))}
         if self.outcome and self.outcome["status"] == "failed":
             self.worker.failed = True
             self.outcome["log"] = str(self.worker.log)

@@ -2,13 +2,14 @@
 
 import argparse
 import contextlib
-import io
 import os
 import sys
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from vfoam import libraries
+from vfoam.commands.streams import forgiving_output
 from vfoam.job.errors import JobError
 from vfoam.job.presets import PROCESSES
 from vfoam.storage import batch
@@ -17,15 +18,19 @@ from vfoam.storage.batch import Outcome
 EXIT_CODES = "exit code: 0 all done, 1 a fault in vfoam, 2 a job was refused, 130 stopped by Ctrl-C"
 
 
+@forgiving_output()
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace", line_buffering=True)  # a console may lack a name's letters
     options = _parser().parse_args(arguments)
+    if "numpy" not in sys.modules:
+        os.environ.update(libraries.ONE_BLAS_THREAD)
     if options.command == "init":
         return _told(batch.attempt(str(options.mesh), partial(_init, options))).code
     try:
+        libraries.load("numpy")  # the rest wait until a job has been read
         return _run_all(options)
+    except libraries.LibraryError as error:
+        print(f"vfoam: {error}", file=sys.stderr)
+        return batch.FAULT
     except KeyboardInterrupt:  # between jobs
         return batch.STOPPED
 
@@ -36,22 +41,29 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
 
     init = commands.add_parser("init", help="write a commented job file for a mesh")
-    init.add_argument("mesh", type=Path, help="an STL, OBJ, PLY, OFF or 3MF file")
-    init.add_argument("-o", "--out", type=Path, metavar="JOB", help="the job file (default: MESH.toml)")
+    init.add_argument("mesh", type=_one_path, help="an STL, OBJ, PLY, OFF or 3MF file")
+    init.add_argument("-o", "--out", type=_one_path, metavar="JOB", help="the job file (default: MESH.toml)")
     init.add_argument("--scale", type=float, help="what turns the mesh's units into mm (default: a guess)")
     init.add_argument("--object", help="one object of a plate, by name or by number from 1")
     init.add_argument("--process", choices=tuple(PROCESSES), help="the kind of printer (default: resin's struts)")
 
     run = commands.add_parser("run", help="make the part of each job, with a report beside it", epilog=EXIT_CODES)
-    run.add_argument("jobs", type=Path, nargs="+", metavar="JOB", help="a job file")
+    run.add_argument("jobs", type=Path, nargs="+", metavar="JOB", help="a job file, or a pattern such as *.toml")
     run.add_argument("-o", "--out", metavar="PART", help="a .stl or .3mf file, or a folder (default: JOB_foam.stl)")
     run.add_argument("--format", choices=("stl", "3mf"), default="stl", help="for parts that -o does not name")
     run.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change a setting: fill=20%%")
     start = run.add_mutually_exclusive_group()
     start.add_argument("--resume", action="store_true", help="go on from the design that is saved beside the part")
-    start.add_argument("--from", dest="start", type=Path, metavar="DESIGN", help="go on from this .design.npz file")
+    start.add_argument("--from", dest="start", type=_one_path, metavar="DESIGN", help="go on from this .design.npz")
     run.add_argument("-q", "--quiet", action="store_true", help="show no progress")
     return parser
+
+
+def _one_path(typed: str) -> Path:
+    path, *others = batch.expanded([Path(typed)])
+    if others:
+        raise argparse.ArgumentTypeError(f"{typed} matches {1 + len(others)} files; name one")
+    return path
 
 
 class _Version(argparse.Action):
@@ -66,6 +78,7 @@ class _Version(argparse.Action):
 
 
 def _init(options: argparse.Namespace) -> str:
+    libraries.load()
     from vfoam.commands.starter import write_starter
 
     path = options.out or options.mesh.parent / f"{options.mesh.stem}.toml"
@@ -76,7 +89,7 @@ def _init(options: argparse.Namespace) -> str:
 
 
 def _run_all(options: argparse.Namespace) -> int:
-    jobs = options.jobs
+    jobs = batch.expanded(options.jobs)
     outcomes: list[Outcome] = []
     inputs = _inputs(jobs)
     for job, part in zip(jobs, _part_paths(jobs, options.out, options.format), strict=True):
@@ -111,6 +124,7 @@ def _inputs(jobs: list[Path]) -> list[Path]:
 def _part_paths(jobs: list[Path], out: str | None, suffix: str) -> list[Path]:
     if out is None:
         return [job.parent / f"{job.stem}_foam.{suffix}" for job in jobs]
+    out = os.path.expanduser(out)
     if Path(out).suffix and not os.path.isdir(out) and not out.endswith(("/", os.sep)):
         if len(jobs) == 1:
             return [Path(out)]
@@ -136,6 +150,7 @@ def _run(path: Path, part: Path, inputs: list[Path], options: argparse.Namespace
         print(f"There is no {saved} to resume from, so this starts from the even foam.", file=sys.stderr)
     design = load_design(start) if start else None
 
+    libraries.load()
     from vfoam import pipeline
     from vfoam.assessment import report
 

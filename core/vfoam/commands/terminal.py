@@ -6,11 +6,12 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from vfoam.foam.foam import Design
+from vfoam.job.errors import JobError
 from vfoam.progress import Progress
 from vfoam.storage.store import save_design
 
@@ -60,8 +61,10 @@ class TerminalWatcher:
 
     def _save(self) -> None:
         if self._best is not None and self._best is not self._saved:
-            save_design(self._best, self.path)
-            self._saved, self._saved_at = self._best, time.monotonic()
+            with suppress(JobError):  # a file that is locked now may be free by the end
+                save_design(self._best, self.path)
+                self._saved = self._best
+            self._saved_at = time.monotonic()
 
     def _show(self, progress: Progress) -> None:
         """On a terminal the bar is redrawn; a log gets a line for each stage and each tenth."""

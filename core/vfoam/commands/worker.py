@@ -2,7 +2,8 @@
 
 Each line of standard input is a request in JSON: a `kind` and a `folder` that holds job.toml and perhaps start.npz.
 The worker appends lines of JSON to the folder's `events`: steps of progress, then one with a `status`. A `foam` in
-either names a file of struts to draw. A file `stop` in the folder ends the optimization early. The kinds:
+either names a file of struts to draw. A step may name the `library` that is about to load. A file `stop` in the folder
+ends the optimization early. The kinds:
 
     choose   only what `auto` asks for
     preview  the even foam
@@ -20,12 +21,14 @@ import signal
 import threading
 import time
 import traceback
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vfoam import libraries
 from vfoam.foam.foam import Foam
 from vfoam.job.errors import JobError
 from vfoam.job.file import read_job
@@ -63,7 +66,8 @@ class Reporter:
         foam = step.foam if step.foam is not None and self._due("frame", FRAME_SECONDS) else None
         self.say(foam, stage=step.stage, fraction=step.fraction, gain=step.gain)
         if step.design is not None and self._due("save", SAVE_SECONDS):
-            store.save_design(step.design, self.design)
+            with suppress(JobError):  # a file that is locked now may be free by the end
+                store.save_design(step.design, self.design)
         return self.interrupted or (self.folder / "stop").exists()
 
     def _due(self, what: str, seconds: float) -> bool:
@@ -99,9 +103,13 @@ def do(request: dict[str, str]) -> None:
     reporter = Reporter(folder, design_path(Path(request["out"])) if "out" in request else folder / "design.npz")
     before = signal.signal(signal.SIGINT, lambda *_: setattr(reporter, "interrupted", True))
     try:
+        _load_libraries(reporter)
         reporter.say(**_work(request, reporter), status="done", interrupted=reporter.interrupted)
     except JobError as error:
         reporter.say(status="refused", message=str(error), cure=error.cure)
+    except libraries.LibraryError as error:
+        traceback.print_exc()
+        reporter.say(status="failed", message=str(error))
     except MemoryError:
         reporter.say(status="refused", message="The computer ran out of memory. Try larger cells.")
     except Exception as error:
@@ -109,6 +117,13 @@ def do(request: dict[str, str]) -> None:
         reporter.say(status="failed", message=f"A fault in vfoam, not in your set-up: {error!r:.200}.")
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+def _load_libraries(reporter: Reporter) -> None:
+    """Should one of them end the process, the last event tells Blender which."""
+    starting: dict[str, Any] = {"stage": "Starting", "fraction": 0.0, "gain": None}
+    libraries.load(announce=lambda name: reporter.say(**starting, library=name))
+    reporter.say(**starting)
 
 
 def _work(request: dict[str, str], reporter: Reporter) -> dict[str, Any]:

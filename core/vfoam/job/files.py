@@ -4,10 +4,14 @@ import codecs
 import contextlib
 import os
 import stat
+import time
 import uuid
 from pathlib import Path
 
 from vfoam.job.errors import JobError
+
+WILDCARDS = frozenset("*?")
+PAUSES = (0.01, 0.02, 0.04, 0.08, 0.15, 0.3)  # seconds; a virus scanner or the panel holds a file for a moment only
 
 
 def read_whole(path: Path, what: str, most_bytes: int) -> bytes:
@@ -23,7 +27,8 @@ def read_whole(path: Path, what: str, most_bytes: int) -> bytes:
             )
         return path.read_bytes()
     except OSError as error:
-        raise JobError(f"Cannot read the {what} {path}: {error.strerror}. Check its path.") from error
+        reason = "no file matches it" if WILDCARDS & set(path.name) and not os.path.exists(path) else error.strerror
+        raise JobError(f"Cannot read the {what} {path}: {reason}. Check its path.") from error
 
 
 def as_utf8(data: bytes) -> bytes:
@@ -42,18 +47,37 @@ def as_utf8(data: bytes) -> bytes:
 def write_whole(path: str | Path, data: bytes) -> None:
     """Replace the file in one step, so that a crash or a full disk leaves the old one as it was."""
     path = Path(path)
-    draft = path.parent / f".{uuid.uuid4().hex}.tmp"
+    draft = draft_in(path.parent)
     try:
         with open(draft, "xb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        os.replace(draft, path)
+        if not _replaced(path, draft):
+            path.write_bytes(data)  # the one way left while another program keeps it open
     except OSError as error:
-        raise JobError(f"Cannot write {path}: {error.strerror}. Choose another place for it.") from error
+        held = isinstance(error, PermissionError) and os.path.isfile(path)
+        cure = "Close the program that has it open, or choose" if held else "Choose"
+        raise JobError(f"Cannot write {path}: {error.strerror}. {cure} another place for it.") from error
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def draft_in(folder: Path) -> Path:
+    """A name that nothing has. On Windows `tempfile` would try names for ever in a folder that it cannot write in."""
+    return folder / f".{uuid.uuid4().hex}.tmp"
+
+
+def _replaced(path: Path, draft: Path) -> bool:
+    """Windows replaces no file that is open, even for reading."""
+    for pause in PAUSES:
+        try:
+            os.replace(draft, path)
+            return True
+        except PermissionError:
+            time.sleep(pause)
+    return False
 
 
 def same_file(one: Path, other: Path) -> bool:

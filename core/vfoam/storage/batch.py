@@ -1,8 +1,9 @@
 """What `vfoam run` and the add-on's batch command share. Blender's own process imports this, so it stays light."""
 
+import contextlib
+import glob
 import os
 import re
-import tempfile
 import traceback
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
@@ -10,7 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from vfoam.job.errors import JobError
-from vfoam.job.files import same_file
+from vfoam.job.files import WILDCARDS, draft_in, same_file
+from vfoam.libraries import LibraryError
 
 PART_SUFFIXES = (".stl", ".3mf")
 DONE, FAULT, REFUSED, STOPPED = 0, 1, 2, 130  # exit codes
@@ -25,6 +27,17 @@ class Outcome:
     name: str
     code: int
     message: str
+
+
+def expanded(paths: Iterable[Path]) -> list[Path]:
+    """With `~`, `*` and `?` filled in, which Windows' shells leave to the program. What matches nothing stays."""
+    found = []
+    for path in paths:
+        typed, matches = os.path.expanduser(path), []
+        if WILDCARDS & set(typed) and not os.path.exists(typed):
+            matches = sorted(glob.glob(typed.replace("[", "[[]")))  # brackets are common in names
+        found += [Path(each) for each in matches or [typed]]
+    return found
 
 
 def safe_names(names: Iterable[str]) -> list[str]:
@@ -55,20 +68,34 @@ def check_output(part: Path, inputs: Iterable[Path] = ()) -> None:
     """Make the part's folder, and refuse now if the part, its report or its design could not be written later."""
     if part.suffix.lower() not in PART_SUFFIXES:
         raise JobError(f"Cannot write a part as {part.name}. End its name in .stl or .3mf.")
+    probe = draft_in(part.parent)
     try:
         part.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=part.parent):
-            pass
+        probe.touch(exist_ok=False)
     except OSError as error:
         raise JobError(f"Cannot write in the folder {part.parent}: {error.strerror}. Choose another.") from error
+    with contextlib.suppress(OSError):
+        probe.unlink()
     sources = list(inputs)
     for path in (part, report_path(part), design_path(part)):
         if any(same_file(path, source) for source in sources):
             raise JobError(f"{path} is an input, and would be overwritten. Choose another name for the part.")
         if len(os.fsencode(path.name)) > 255:
             raise JobError(f"The name {path.name} is too long for a file. Choose a shorter one.")
-        if os.path.exists(path) and not (path.is_file() and os.access(path, os.W_OK)):
-            raise JobError(f"{path} is a folder or is write-protected. Choose another name for the part.")
+        if os.path.exists(path) and not (path.is_file() and _writable(path)):
+            raise JobError(
+                f"{path} is a folder, is write-protected, or is open in another program. "
+                "Close it, or choose another name for the part."
+            )
+
+
+def _writable(path: Path) -> bool:
+    """By trying, since on Windows `os.access` knows neither locks nor who may write."""
+    try:
+        path.open("r+b").close()
+    except OSError:
+        return False
+    return True
 
 
 def attempt(name: str, work: Callable[[], str]) -> Outcome:
@@ -77,6 +104,8 @@ def attempt(name: str, work: Callable[[], str]) -> Outcome:
         return Outcome(name, DONE, work())
     except JobError as error:
         return Outcome(name, REFUSED, str(error))
+    except LibraryError as error:
+        return Outcome(name, FAULT, str(error))
     except MemoryError:
         return Outcome(name, REFUSED, "The machine ran out of memory. Lower cells, or close other programs.")
     except KeyboardInterrupt as stop:

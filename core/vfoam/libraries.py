@@ -1,0 +1,90 @@
+"""Gets the compiled libraries to load wherever their wheels were unpacked, and explains one that does not.
+
+The package imports this first, in Blender's own process too, so it imports nothing but the standard library.
+"""
+
+import os
+import platform
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+
+# Each library by its name on PyPI, with its modules that hold compiled code. None needs one that comes after it.
+MODULES = {
+    "numpy": ("numpy",),
+    "scipy": ("scipy.linalg", "scipy.sparse.linalg", "scipy.spatial", "scipy.optimize"),
+    "llvmlite": ("llvmlite.binding",),
+    "numba": ("numba",),
+    "libigl": ("igl", "igl.copyleft.cgal"),
+    "manifold3d": ("manifold3d",),
+    "tetgen": ("tetgen",),
+    "cvxopt": ("cvxopt.cholmod",),
+    "threadpoolctl": ("threadpoolctl",),
+}
+
+# For a process of our own, before NumPy loads. Apple's Accelerate obeys this, but not threadpoolctl.
+ONE_BLAS_THREAD = {"VECLIB_MAXIMUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+
+# Where wheels keep DLLs that Windows does not find by itself, from the folder that holds each module.
+DLL_FOLDERS = {
+    "igl": "bin",  # the Visual C++ runtime, which numba and tetgen need too, and which a new Windows lacks
+    "manifold3d": "manifold3d-*.data/platlib",  # Blender moves these into place only from 4.4
+}
+
+LONGEST_REASON = 200  # letters; macOS lists every path that it tried
+REINSTALL = (
+    "In Blender, remove vfoam, restart, and install its zip again; elsewhere, install vfoam in a new environment."
+)
+SYSTEM_CURES = {
+    "win32": "Install Microsoft's Visual C++ Redistributable (x64), and see if a virus scanner has blocked the file.",
+    "darwin": "vfoam needs Apple silicon and macOS 13 or later; in Blender 5.1 or on Python 3.13, macOS 15 or later.",
+    "linux": "vfoam needs glibc 2.28 or later.",
+}
+
+
+class LibraryError(ImportError):
+    """A library does not load on this computer. The message says which, and what to do."""
+
+
+def find_dlls() -> None:
+    """Has Windows search the wheels' folders, before its own: a runtime that it has may be too old for them."""
+    if sys.platform == "win32":
+        for module, pattern in DLL_FOLDERS.items():
+            spec = find_spec(module)
+            if spec and spec.origin:
+                origin = Path(spec.origin)
+                home = origin.parents[1] if spec.submodule_search_locations else origin.parent
+                for folder in home.glob(pattern):
+                    os.add_dll_directory(str(folder.absolute()))
+
+
+def load(*names: str, announce: Callable[[str], object] = lambda _: None) -> None:
+    """Imports those libraries, or all. Each is announced before it loads, since that can also end the process."""
+    for name in names or MODULES:
+        for module in MODULES[name]:
+            if sys.modules.get(module) is None:
+                announce(name)
+                _import(module, name)
+
+
+def _import(module: str, name: str) -> None:
+    try:
+        import_module(module)
+    except MemoryError:
+        raise
+    except Exception as error:  # a loader raises OSError, and a library built for another NumPy almost anything
+        missing = isinstance(error, ModuleNotFoundError)
+        raise LibraryError(explanation(name, str(error) or repr(error), missing), name=module) from error
+
+
+def explanation(name: str, reason: str, missing: bool = False) -> str:
+    """What a user is told. The cure comes before the loader's own words, which are for a report of the fault."""
+    cure = REINSTALL
+    if not missing and sys.platform in SYSTEM_CURES:
+        cure = f"{SYSTEM_CURES[sys.platform]} If that is not it: {REINSTALL}"
+    reason = " ".join(reason.split())
+    if len(reason) > LONGEST_REASON:
+        reason = f"{reason[: LONGEST_REASON // 2]} ... {reason[-LONGEST_REASON // 2 :]}"
+    return f"The library {name} does not load on this computer. {cure} ({platform.platform(terse=True)}: {reason})"
