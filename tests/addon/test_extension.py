@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from archives import unzipped
+
 bpy = pytest.importorskip("bpy")
 scenes = pytest.importorskip("scenes")
 
@@ -31,6 +33,12 @@ def test_the_zip_has_the_projects_version_and_a_wheel_for_each_dependency_but_nu
     needed = {re.match(r"\w+", each)[0] for each in PROJECT["dependencies"]}
     assert needed - wheels == {"numpy"}
     assert manifest["version"] == PROJECT["version"]
+
+
+def test_no_wheel_holds_shewchuks_triangle(built_zip):
+    wheels = [data for name, data in unzipped(built_zip.read_bytes()).items() if name.endswith(".whl")]
+    its_words = b"Internal error in segmentintersection()"
+    assert wheels and not [name for wheel in wheels for name, data in unzipped(wheel).items() if its_words in data]
 
 
 def test_the_core_wheel_is_the_same_each_time():
