@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from vfoam.commands.terminal import Attendant
+from vfoam.commands.terminal import TerminalWatcher
 from vfoam.commands.worker import Reporter
 from vfoam.foam.foam import Design
 from vfoam.job import files
@@ -59,7 +59,7 @@ def test_a_locked_file_is_kept_and_named_before_the_run_or_after(locked):
 
 def test_a_locked_design_does_not_end_the_run(locked):
     step = Progress("Optimizing", 0.5, design=Design(np.zeros((1, 3)), np.ones(1)))
-    for watch in (Attendant(locked, quiet=True), Reporter(locked.parent, locked).watch):
+    for watch in (TerminalWatcher(locked, quiet=True), Reporter(locked.parent, locked).watch):
         assert watch(step) is False
 
 

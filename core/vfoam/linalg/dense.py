@@ -6,6 +6,7 @@ The kernels call SciPy's LAPACK by symbol, and let other threads run. Where that
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module
+from typing import Any
 
 import numba
 import numpy as np
@@ -17,12 +18,16 @@ from scipy.linalg import lapack
 Condense = Callable[[np.ndarray, np.ndarray, np.ndarray], None]
 
 NOT_DEFINITE = "the stiffness is not positive definite"
-ROUTINES = {"dpotrf": ("lapack", 5), "dtrtri": ("lapack", 6), "dtrmm": ("blas", 11), "dsyrk": ("blas", 10)}
+HOMES = {"dpotrf": "lapack", "dtrtri": "lapack", "dtrmm": "blas", "dsyrk": "blas"}
 
-# Fortran takes every argument by address. Known by name, a routine can be called from a cached kernel.
-_potrf, _trtri, _trmm, _syrk = (
-    ExternalFunction(f"vfoam_{name}", void(*[voidptr] * arguments)) for name, (_, arguments) in ROUTINES.items()
-)
+
+def _routine(name: str, arguments: int) -> Any:
+    """Fortran takes every argument by address. Known by name, the routine can be called from a cached kernel."""
+    return ExternalFunction(f"vfoam_{name}", void(*[voidptr] * arguments))
+
+
+_potrf, _trtri = _routine("dpotrf", 5), _routine("dtrtri", 6)
+_trmm, _syrk = _routine("dtrmm", 11), _routine("dsyrk", 10)
 _LETTERS, _SIGNS = np.frombuffer(b"LRTN", np.uint8), np.array([1.0, -1.0])
 
 
@@ -51,7 +56,7 @@ def condenser() -> Condense:
 
 
 def _link() -> None:
-    for name, (library, _) in ROUTINES.items():
+    for name, library in HOMES.items():
         module = f"scipy.linalg.cython_{library}"
         if ", int *" not in repr(import_module(module).__pyx_capi__[name]):  # a call would crash
             raise TypeError(f"{name} does not take 32-bit integers")
