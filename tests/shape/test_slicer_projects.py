@@ -118,6 +118,20 @@ def test_a_negative_volume_cuts_only_what_comes_before_it_in_its_own_object(proj
     assert problem(path).shape.volume == pytest.approx(6400)
 
 
+def test_embossed_text_has_an_undeclared_prefix_in_the_settings(project):
+    settings = prusa_volumes("ModelPart", "NegativeVolume")[PRUSA].replace("</volume>", "<slic3rpe:text/></volume>")
+    path = project(mesh_object(1, BLOCK, PEG), [at(1)], {PRUSA: settings})
+    assert problem(path).shape.volume == pytest.approx(6000)
+
+
+def test_names_may_be_spelled_as_another_system_stores_them(project, tmp_path):
+    path = project(mesh_object(1, BLOCK) + mesh_object(2, PEG, name="C\u00f4t\u00e9 A"), [at(1), at(2, 40)])
+    path.rename(tmp_path / "pi\u00e8ce 1.3mf")
+    text = 'shape = "Pie\u0300ce\u00a01.3mf"\nobject = "Co\u0302te\u0301 A"\n[solver]\niterations = 0'
+    (tmp_path / "a.toml").write_text(text, "utf-8")
+    assert prepare(read_job(tmp_path / "a.toml")).shape.volume == pytest.approx(3000)
+
+
 def test_copies_of_one_mesh_may_have_different_roles(project):
     resources = mesh_object(1, BLOCK) + group(3, at(1), at(1, 15))
     path = project(resources, [at(3)], bambu_parts((1, "normal_part"), (1, "negative_part")))

@@ -1,5 +1,6 @@
 """The commented job file that `vfoam init` writes."""
 
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from vfoam.job.presets import MATERIALS
 from vfoam.job.settings import described
 from vfoam.job.values import SECTIONS
 
+WIDTH = 110
 ALWAYS_GIVEN = ("fill", "cells")
 FEW_SHOWN = {"solver": ("iterations", "move_seeds")}  # the other sections show all their settings
 HEAD = """\
@@ -44,14 +46,14 @@ def job_text(job: Job, folder: Path, bounds: np.ndarray, notes: list[str]) -> st
     held, pressed = job.fixtures[0], job.loads[0].region
     assert isinstance(job.shape, Path) and isinstance(held, Box) and isinstance(pressed, Box)
     head = HEAD.format(
-        notes="".join(f"# {note}\n" for note in notes),
+        notes="".join(f"# {line}\n" for note in notes for line in textwrap.wrap(note, WIDTH, break_on_hyphens=False)),
         version=VERSION,
         shape=literal(path_from(folder, job.shape)),
         object="" if job.object is None else f"object = {literal(job.object)}\n",
         scale=literal(job.scale),
         materials=", ".join(MATERIALS),
-        low=literal(bounds[0].round(2)),
-        high=literal(bounds[1].round(2)),
+        low=literal(bounds[0].round(2) + 0.0),
+        high=literal(bounds[1].round(2) + 0.0),
         held=literal((held.low, held.high)),
         pressed=literal((pressed.low, pressed.high)),
         force=literal(job.loads[0].force),

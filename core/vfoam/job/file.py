@@ -14,7 +14,7 @@ from vfoam.job.job import Ball, Box, Job, Load, Mesh, Painted, Region, Resting, 
 from vfoam.job.limits import MOST_JOB_BYTES
 from vfoam.job.presets import MATERIALS, PROCESSES
 from vfoam.job.settings import DIRECTIONS, FoamSettings, GoalSettings, Material, PrintSettings, SolverSettings
-from vfoam.job.text import parse, quoted
+from vfoam.job.text import folded, parse, quoted
 from vfoam.job.values import SECTIONS, TOP_KEYS, choice, keyed, number, numbers, settings
 
 VERSION = 1
@@ -73,7 +73,19 @@ def _shape(value: Any, folder: Path) -> Path:
     if not isinstance(value, str) or not value.strip() or "\0" in value:
         raise JobError('The job file names no shape. Begin it with a line such as shape = "bracket.stl".')
     as_typed = folder / _text(value, "The shape's path")
-    return as_typed if os.path.exists(as_typed) else folder / os.path.expanduser(value.strip().replace("\\", "/"))
+    if os.path.exists(as_typed):
+        return as_typed
+    path = folder / os.path.expanduser(value.strip().replace("\\", "/"))
+    return path if os.path.exists(path) else _look_alike(path)
+
+
+def _look_alike(path: Path) -> Path:
+    """The one file in the folder whose name differs only in how another system spells it; or else the path."""
+    try:
+        alike = [name for name in os.listdir(path.parent) if folded(name) == folded(path.name)]
+    except OSError:
+        return path
+    return path.parent / alike[0] if len(alike) == 1 else path
 
 
 def _material(value: Any) -> Material:

@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+import unicodedata
 from typing import Any
 
 from vfoam.job.errors import JobError
@@ -37,6 +38,11 @@ def parse(text: str) -> dict[str, Any]:
 def quoted(text: str) -> str:
     """Any text as a TOML string."""
     return json.dumps(text.encode("utf-8", "replace").decode(), ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def folded(name: str) -> str:
+    """Equal for names that look alike: macOS stores accents apart, and web pages have no-break spaces."""
+    return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
 def _with_literal_path(line: str) -> str:

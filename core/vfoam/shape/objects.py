@@ -10,6 +10,7 @@ from manifold3d import Manifold
 from vfoam.job.checks import check_vertices
 from vfoam.job.errors import JobError
 from vfoam.job.job import Mesh
+from vfoam.job.text import folded
 from vfoam.shape.bodies import with_cavities
 from vfoam.shape.formats.slicers import Role
 from vfoam.shape.formats.threemf import Item, Plate
@@ -28,6 +29,19 @@ WORDS = {
 }
 
 
+@dataclass(frozen=True)
+class Listed:
+    """An object as the user is told of it."""
+
+    number: int
+    name: str
+    size: tuple[float, ...]
+
+    def __str__(self) -> str:
+        size = " x ".join(f"{side:.4g}" for side in np.round(self.size, 1))
+        return f"{self.number} ({f'{self.name!r:.60}, ' if self.name else ''}{size} mm)"
+
+
 @dataclass(frozen=True, eq=False)
 class Contents:
     """The mesh to work on, and what was done to get it. A 3MF also has `objects`: its printed ones, by number.
@@ -37,18 +51,7 @@ class Contents:
 
     mesh: Mesh
     notes: tuple[str, ...] = ()
-    objects: tuple["Listed", ...] = ()
-
-
-@dataclass(frozen=True)
-class Listed:
-    number: int
-    name: str
-    size: tuple[float, ...]
-
-    def __str__(self) -> str:
-        size = " x ".join(f"{side:.4g}" for side in np.round(self.size, 1))
-        return f"{self.number} ({f'{self.name!r:.60}, ' if self.name else ''}{size} mm)"
+    objects: tuple[Listed, ...] = ()
 
 
 def listing(objects: tuple[Listed, ...]) -> str:
@@ -90,11 +93,12 @@ def one_body(mesh: Mesh, pick: int | str) -> Contents:
 
 def _picked(objects: tuple[Listed, ...], pick: int | str) -> int:
     """A name may lack its file extension. Of copies, which share a name, the first is taken."""
-    text = str(pick).strip().casefold()
-    by_name = [each.number for each in objects if text == each.name.casefold()]
-    by_name += [each.number for each in objects if text == PurePosixPath(each.name).stem.casefold()]
+    text = folded(str(pick))
+    by_name = [each.number for each in objects if text == folded(each.name)]
+    by_name += [each.number for each in objects if text == folded(PurePosixPath(each.name).stem)]
     by_number = [each.number for each in objects if text == str(each.number)]
-    if found := by_name + by_number if isinstance(pick, str) else by_number:
+    found = by_name + by_number if isinstance(pick, str) else by_number
+    if text and found:
         return found[0]
     raise JobError(f"The shape has no object {pick!r}. Set `object` to one of {listing(objects)}.")
 

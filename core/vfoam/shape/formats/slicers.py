@@ -7,6 +7,7 @@ and OrcaSlicer keep them as components, which their settings file lists as parts
 from dataclasses import dataclass, field
 from enum import Enum
 from xml.etree import ElementTree
+from xml.parsers import expat
 
 SETTINGS_FILES = ("metadata/slic3r_pe_model.config", "metadata/model_settings.config")
 PROJECT_FILES = ("metadata/slic3r_pe.config", "metadata/project_settings.config", "cura/preferences.cfg")
@@ -42,13 +43,19 @@ class ObjectSettings:
 
 def object_settings(data: bytes) -> dict[str, ObjectSettings]:
     """From a slicer's settings file, by the object's id."""
-    if b"<!DOCTYPE" in data:
-        raise ValueError("its slicer settings have a DOCTYPE, which 3MF forbids")
+    builder, parser = ElementTree.TreeBuilder(), expat.ParserCreate()  # no namespaces: slicers leave theirs undeclared
+    parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
+    parser.StartDoctypeDeclHandler = refuse_doctype
     try:
-        config = ElementTree.fromstring(data)
-    except ElementTree.ParseError as error:
+        parser.Parse(data, True)
+    except expat.ExpatError as error:
         raise ValueError(f"its slicer settings are damaged or truncated ({error})") from None
+    config = builder.close()
     return {each.attrib["id"]: _settings(each) for each in config.findall("object")}
+
+
+def refuse_doctype(*_: object) -> None:
+    raise ValueError("it has a DOCTYPE, which 3MF forbids")
 
 
 def _settings(element: ElementTree.Element) -> ObjectSettings:

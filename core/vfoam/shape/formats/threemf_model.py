@@ -10,7 +10,7 @@ import numpy as np
 
 from vfoam.job.errors import JobError
 from vfoam.job.limits import check_triangles
-from vfoam.shape.formats.slicers import CURA_HELPERS
+from vfoam.shape.formats.slicers import CURA_HELPERS, refuse_doctype
 
 UNITS = {"micron": 0.001, "millimeter": 1.0, "centimeter": 10.0, "inch": 25.4, "foot": 304.8, "meter": 1000.0}
 # Extensions, by a word of their namespace, that we read or that leave the shape as it is.
@@ -62,7 +62,7 @@ class Model:
         self._file, self._current = file, Resource()
         self._parser = expat.ParserCreate()
         self._parser.buffer_text = True
-        self._parser.StartElementHandler, self._parser.StartDoctypeDeclHandler = self._start, _refuse_doctype
+        self._parser.StartElementHandler, self._parser.StartDoctypeDeclHandler = self._start, refuse_doctype
         while chunk := stream.read(1 << 20):
             self._parser.Parse(chunk)
         self._parser.Parse(b"", True)
@@ -124,7 +124,3 @@ def _unread(extension: str) -> JobError:
         f"The 3MF needs the {extension} extension, which vfoam does not read. "
         "Export it as a plain mesh, such as an STL, from the program that made it."
     )
-
-
-def _refuse_doctype(*_: object) -> None:
-    raise ValueError("it has a DOCTYPE, which 3MF forbids")
