@@ -12,7 +12,7 @@ from vfoam.foam.foam import Design, Foam
 from vfoam.foam.resume import check_start
 from vfoam.job.job import Job
 from vfoam.part.build import Part, build_part
-from vfoam.part.printability import PrintCheck, check_print
+from vfoam.printing.check import PrintCheck, check_print
 from vfoam.problem.prepare import prepare
 from vfoam.progress import Progress, Watcher
 from vfoam.study import optimize, study_of

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from vfoam.foam.foam import Design
     from vfoam.models.model import Behaviour
     from vfoam.part.build import Part
-    from vfoam.part.printability import PrintCheck
+    from vfoam.printing.check import PrintCheck
     from vfoam.study import Study
 
 VERSION = 1

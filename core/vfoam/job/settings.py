@@ -123,6 +123,15 @@ class PrintSettings:
         "resin", "Process", "The kind of printer that the print check is for", choices=("filament", "resin", "powder")
     )
     up: str = setting("z", "Up on Printer", "The direction that points up on the printer", choices=DIRECTIONS)
+    self_supporting: bool = setting(
+        False, "No Supports Inside", "Shape the foam so that nothing inside it needs a support on this printer"
+    )
+    overhang: float = setting(
+        45.0, "Overhang", "On filament, how far from upright the printer can lean without support", "°", 20.0, 80.0
+    )
+    bridge: float = setting(
+        10.0, "Bridge", "On filament, the longest level gap that the printer can span", "mm", 2.0, 100.0
+    )
     layer_bond: float = setting(
         0.5, "Layer Bond", "On filament, the strength across the layers as a share of the material's", "", 0.05, 1.0
     )

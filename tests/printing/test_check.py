@@ -7,7 +7,7 @@ from manifold3d import Manifold
 import shapes
 from vfoam.foam.foam import Foam
 from vfoam.part.build import Part
-from vfoam.part.printability import check_print
+from vfoam.printing.check import check_print
 from vfoam.problem.prepare import prepare
 
 BLOCK = Manifold.cube((20, 20, 20))
