@@ -5,7 +5,8 @@ from dataclasses import asdict
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, IntProperty
+from mathutils import Vector
 
 from vfoam.job.settings import Setting, described
 from vfoam.job.values import SECTIONS
@@ -15,6 +16,8 @@ GUESSED = ("fill", "cells")  # stored as 0 until the user sets them
 
 def typed(value: Any) -> Any:
     """The number that the user typed, from the single-precision one that Blender stores."""
+    if isinstance(value, Vector):
+        return tuple(map(typed, value))
     return float(f"{value:.6g}") if isinstance(value, float) else value
 
 
@@ -27,6 +30,8 @@ def field(key: str, default: Any, about: Setting) -> Any:
         return EnumProperty(items=items, **common)
     if isinstance(default, bool):
         return BoolProperty(**common)
+    if isinstance(default, tuple):
+        return FloatVectorProperty(subtype="XYZ", **common)
     common |= {"min": about.low, "max": about.high}
     if key in GUESSED:
         common |= {"min": 0, "default": 0}

@@ -12,7 +12,7 @@ _libraries.find_dlls()
 
 _HOMES = {
     "job.errors": ("JobError",),
-    "job.job": ("Job", "Mesh", "Box", "Ball", "Painted", "Resting", "Load", "Sink", "Solid"),
+    "job.job": ("Job", "Mesh", "Box", "Ball", "Painted", "Resting", "Load", "Sink", "Solid", "CellSize"),
     "job.settings": ("Material", "GoalSettings", "FoamSettings", "SolverSettings", "PrintSettings"),
     "job.presets": ("MATERIALS",),
     "job.file": ("read_job", "write_job"),

@@ -1,12 +1,14 @@
 """The Voronoi diagram of seeds in space, and the lines that its faces draw on triangles."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numba
 import numpy as np
 from scipy.spatial import Delaunay, cKDTree
 
-from vfoam.foam.voronoi import corner_points
+from vfoam.foam.stretch import ROUND, Stretch
+from vfoam.foam.voronoi import corner_points, pull_to_seeds
 from vfoam.shape.shape import Shape
 
 JITTER = 1e-6  # of the diagram's size: far above rounding, far below anything printed
@@ -20,12 +22,30 @@ class Diagram:
     """Seeds (n + 4, 3) and their Delaunay tetrahedra (t, 4), each with the one `across` from every corner.
 
     The seeds are shaken a little, so that no five lie on a sphere. The last four lie far out and close every cell.
+    Cells are those of the space where the `stretch` makes them round, but all points are given in the real one.
     """
 
     seeds: np.ndarray
     tetrahedra: np.ndarray
     across: np.ndarray
     neighbours: tuple[np.ndarray, np.ndarray]
+    stretch: Stretch = ROUND
+
+    @cached_property
+    def round_seeds(self) -> np.ndarray:
+        return self.stretch.to_round(self.seeds)
+
+    @cached_property
+    def _tree(self) -> cKDTree:
+        return cKDTree(self.round_seeds)
+
+    def nearest(self, points: np.ndarray) -> np.ndarray:
+        """In whose cell each point lies."""
+        return self._tree.query(self.stretch.to_round(points))[1]
+
+    def pull(self, owners: np.ndarray, normals: np.ndarray, points: np.ndarray, slope: np.ndarray) -> np.ndarray:
+        """A gradient on points, with `owners` and `normals` as in `voronoi`, as a gradient on the given seeds."""
+        return pull_to_seeds(self.seeds, owners, normals, points, slope, self.stretch)[: -len(GHOSTS)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,26 +63,30 @@ class Traces:
     cones: np.ndarray
 
 
-def diagram(seeds: np.ndarray, bounds: np.ndarray) -> Diagram:
+def diagram(seeds: np.ndarray, bounds: np.ndarray, stretch: Stretch = ROUND) -> Diagram:
     """The diagram of the seeds, true within the box `bounds` (2, 3)."""
     extent = np.vstack([seeds, bounds])
-    middle, size = bounds.mean(axis=0), np.linalg.norm(np.ptp(extent, axis=0))
+    middle, size = bounds.mean(axis=0), np.linalg.norm(np.ptp(extent, axis=0)) * np.linalg.norm(stretch.matrix, 2)
     shake = np.random.default_rng(0).uniform(-1, 1, seeds.shape) * JITTER * np.linalg.norm(bounds[1] - bounds[0])
-    seeds = np.vstack([seeds + shake, middle + size * GHOSTS])
-    dual = Delaunay(seeds - middle)
+    seeds = np.vstack([seeds + shake, middle + size * stretch.from_round(GHOSTS)])
+    dual = Delaunay(stretch.to_round(seeds - middle))
     start, neighbour = dual.vertex_neighbor_vertices
-    return Diagram(seeds, dual.simplices.astype(int), dual.neighbors, (start.astype(int), neighbour.astype(int)))
+    return Diagram(
+        seeds, dual.simplices.astype(int), dual.neighbors, (start.astype(int), neighbour.astype(int)), stretch
+    )
 
 
 def trace(cells: Diagram, triangles: np.ndarray) -> Traces:
     """Where the borders between cells cross the triangles (k, 3, 3)."""
-    first = cKDTree(cells.seeds).query(triangles.mean(axis=1))[1]
+    first, stretch = cells.nearest(triangles.mean(axis=1)), cells.stretch
+    triangles = np.ascontiguousarray(stretch.to_round(triangles))
     room = 2 * len(triangles) + 20 * len(cells.seeds)
     while True:
         labels, ends, cones = np.empty((room, 5), np.int64), np.empty((room, 2, 3)), np.zeros((len(cells.seeds), 4))
-        count = _trace(np.ascontiguousarray(triangles), first, cells.seeds, *cells.neighbours, labels, ends, cones)
+        count = _trace(triangles, first, cells.round_seeds, *cells.neighbours, labels, ends, cones)
         if count <= room:
-            return Traces(labels[:count, 0], labels[:count, 1:3], labels[:count, 3:], ends[:count], cones)
+            labels, cones[:, 1:] = labels[:count], stretch.from_round(cones[:, 1:])
+            return Traces(labels[:, 0], labels[:, 1:3], labels[:, 3:], stretch.from_round(ends[:count]), cones)
         room = count
 
 
@@ -72,7 +96,8 @@ def inner_edges(
     """The stretches of Voronoi edges inside the shape, given the points (k, 3) where the edges of sorted `trios` of
     seeds pierce it. Returns those points and then every Voronoi vertex, the stretches (m, 2), and their trios."""
     count, tetrahedra = len(cells.seeds), cells.tetrahedra
-    points = np.vstack([piercing, corner_points(cells.seeds, tetrahedra, np.zeros((1, 3, 3)), np.zeros((1, 3)))])
+    vertices = corner_points(cells.round_seeds, tetrahedra, np.zeros((1, 3, 3)), np.zeros((1, 3)))
+    points = np.vstack([piercing, cells.stretch.from_round(vertices)])
     one, corner = np.nonzero(cells.across > np.arange(len(tetrahedra))[:, None])
     whole = np.sort(tetrahedra[one[:, None], OTHERS[corner]], axis=1)
     real = whole[:, 2] < count - len(GHOSTS)

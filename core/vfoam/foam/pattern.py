@@ -1,16 +1,22 @@
 """What the rest of vfoam may ask of a kind of foam."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 from manifold3d import Manifold
 
 from vfoam.foam.cells import Cells
 from vfoam.foam.foam import Builder, Design, Foam, Pullback
-from vfoam.foam.seeds import SAMPLES_PER_SEED, relaxed
+from vfoam.foam.paint import painted_widths
+from vfoam.foam.seeds import SAMPLES_PER_SEED, resampled, spread
+from vfoam.foam.sizing import Sizing
+from vfoam.foam.stretch import stretch_of
 from vfoam.problem.problem import Problem
 
 THICKEST = 0.3  # radius, in cells; thicker struts were no stiffer, and hid the cells
+ROOM_SAMPLES = 20_000  # give the number of painted cells that fit to a few percent
+POOL = 4  # even samples for each one that is kept: they then lie closer together than the finest cells are wide
 
 
 class Pattern(ABC):
@@ -22,10 +28,19 @@ class Pattern(ABC):
     """What messages call an edge of the foam."""
 
     cell: float
-    """The mean width of a cell of the even foam."""
+    """The mean width of a cell of the even foam. `sizing` has the width at each place."""
 
     moves: np.ndarray = np.ones(3, bool)
     """The axes along which seeds and joints may move."""
+
+    @cached_property
+    def sizing(self) -> Sizing:
+        """The size field and the stretch that the job asks for."""
+        grading = None
+        if self.problem.cell_sizes:
+            samples = self.samples(ROOM_SAMPLES, np.random.default_rng(0))
+            grading = painted_widths(self.problem, self.cell, self.moves, samples)
+        return Sizing(self.cell, self.moves, stretch_of(self.problem.job, self.moves), grading)
 
     @property
     def radius_bounds(self) -> tuple[float, float]:
@@ -34,11 +49,24 @@ class Pattern(ABC):
         thickest = settings.max_strut / 2 or max(THICKEST, settings.fill) * self.cell
         return settings.min_strut / 2, max(settings.min_strut / 2, thickest)
 
+    def thickest_at(self, points: np.ndarray) -> np.ndarray:
+        """The greatest radius at each of the points (n, 3): where no max_strut is given, it follows the cells."""
+        least, thickest = self.radius_bounds
+        follows = 0 if self.problem.job.foam.max_strut else 1
+        return np.maximum(thickest * self.sizing.relative(points) ** follows, least)
+
     def even_seeds(self, count: int, variation: int) -> np.ndarray:
         """Seeds (count, 3) near the centroids of their cells, by Lloyd's method from a random start."""
         rng = np.random.default_rng(variation)
-        samples = self.samples(SAMPLES_PER_SEED * count, rng)
-        return relaxed(samples[rng.permutation(len(samples))[:count]], samples)
+        samples = self.cell_samples(SAMPLES_PER_SEED * count, rng)
+        return spread(samples, count, self.sizing, rng)
+
+    def cell_samples(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """About `count` points (n, 3), of which each cell of the even foam has as many."""
+        if self.sizing.grading is None:
+            return self.samples(count, rng)
+        spacing = self.cell * (self.problem.job.foam.cells / (POOL * count)) ** (1 / self.sizing.dimension)
+        return resampled(self.samples(POOL * count, rng), count, self.sizing, spacing, rng)
 
     @abstractmethod
     def samples(self, count: int, rng: np.random.Generator) -> np.ndarray:
@@ -46,7 +74,7 @@ class Pattern(ABC):
 
     @abstractmethod
     def cells(self, seeds: np.ndarray) -> Cells:
-        """The seeds' cells within that room."""
+        """The seeds' cells within that room, in the space where stretched cells are round."""
 
     @abstractmethod
     def build(self, design: Design) -> tuple[Foam, Pullback]:

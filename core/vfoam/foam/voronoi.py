@@ -6,6 +6,8 @@ for a fixed plane. `normals` (n, d, d) and `offsets` (n, d) are read only for th
 
 import numpy as np
 
+from vfoam.foam.stretch import ROUND, Stretch
+
 
 def scatter(index: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
     """Sums of the rows of `values` (n, k) that share an index, as (count, k)."""
@@ -24,16 +26,24 @@ def corner_points(seeds: np.ndarray, owners: np.ndarray, normals: np.ndarray, of
 
 
 def pull_to_seeds(
-    seeds: np.ndarray, owners: np.ndarray, normals: np.ndarray, points: np.ndarray, slope: np.ndarray
+    seeds: np.ndarray,
+    owners: np.ndarray,
+    normals: np.ndarray,
+    points: np.ndarray,
+    slope: np.ndarray,
+    stretch: Stretch = ROUND,
 ) -> np.ndarray:
     """A gradient (n, d) on the corner points as a gradient on the seeds.
 
     On the bisector of seeds i and j, (xj - xi)·dv = (v - xi)·dxi - (v - xj)·dxj; on a fixed plane, n·dv = 0.
+    That holds in the space where the cells are round.
     """
+    seeds, points = stretch.to_round(seeds), stretch.to_round(points)
+    normals, slope = stretch.from_round(normals), stretch.from_round(slope)
     planes = _planes(seeds, owners, normals)
     moves = np.abs(np.linalg.det(planes)) > 1e-9 * np.linalg.norm(planes, axis=2).prod(axis=1)
     owners, points = owners[moves], points[moves]
     weights = np.linalg.solve(planes[moves].swapaxes(1, 2), slope[moves, :, None])[..., 0] * (owners[:, 1:] >= 0)
     weights = np.hstack([weights.sum(axis=1, keepdims=True), -weights])
     shares = weights[..., None] * (points[:, None] - seeds[owners])
-    return scatter(np.maximum(owners, 0).ravel(), shares.reshape(-1, seeds.shape[1]), len(seeds))
+    return stretch.to_round(scatter(np.maximum(owners, 0).ravel(), shares.reshape(-1, seeds.shape[1]), len(seeds)))

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from vfoam.job.errors import JobError, NoRoom
-from vfoam.job.job import Ball, Box, Job, Load, Mesh, Painted, Region, Resting
+from vfoam.job.job import CELL_SIZE_RANGE, Ball, Box, Job, Load, Mesh, Painted, Region, Resting
 from vfoam.job.limits import check_memory, check_triangles
-from vfoam.job.settings import DIRECTIONS, Setting, described
+from vfoam.job.settings import DIRECTIONS, Setting, Vector, described
 
 LARGEST = 1e12  # no length, force or pressure is near this, and its powers stay finite
 MOST_GRAVITY = 1000.0  # g: a hard knock. More was meant in mm/s²
@@ -33,6 +33,10 @@ def check_job(job: Job) -> None:
         _check_load(load, f"load {number}")
     for number, solid in enumerate(job.solids, 1):
         check_number(solid.depth, f"The depth of solid {number}", 0)
+    for number, size in enumerate(job.cell_sizes, 1):
+        low, high = CELL_SIZE_RANGE
+        check_number(size.factor, f"The factor of cell_size {number}", low * (1 - 1e-6), high * (1 + 1e-6))
+    _check_stretch(job)
     for number, drain in enumerate(job.drains, 1):
         _check_vector(drain, f"drain {number}")
     for name, region in named_regions(job):
@@ -77,6 +81,7 @@ def named_regions(job: Job) -> list[tuple[str, Region]]:
         "sink": [sink.region for sink in job.sinks],
         "load": [load.region for load in job.loads],
         "solid": [solid.region for solid in job.solids],
+        "cell_size": [size.region for size in job.cell_sizes],
     }
     return [(f"{kind} {n}", region) for kind, regions in kinds.items() for n, region in enumerate(regions, 1)]
 
@@ -130,8 +135,23 @@ def _check_settings(group: Any) -> None:
         if setting.low is not None and setting.high is not None:
             # Blender keeps its fields in single precision, which can round a limit to just past itself.
             check_number(value, key, setting.low * (1 - 1e-6), setting.high * (1 + 1e-6), _hint(key, value, setting))
+        if each.type == Vector:
+            _check_vector(value, key)
         if each.type is int and not isinstance(value, Integral):
             raise JobError(f"{key} is {value}, but must be a whole number.")
+
+
+def _check_stretch(job: Job) -> None:
+    foam = job.foam
+    if foam.stretch == 1:
+        return
+    along = {axis for axis, share in zip("xyz", foam.stretch_along, strict=True) if abs(share) > 1e-6}
+    if not along:
+        raise JobError('stretch_along is zero, so it names no direction. Write "x", "y", "z" or [x, y, z].')
+    if foam.pattern == "walls" and along == {foam.axis}:
+        raise JobError(f"Walls already run all along {foam.axis}. Set stretch_along across them, or stretch = 1.")
+    if job.solver.gradient == "difference":
+        raise JobError('Local differences know only round cells. Set gradient = "analytic", or stretch = 1.')
 
 
 def _hint(key: str, value: Any, setting: Setting) -> str:

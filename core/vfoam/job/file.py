@@ -10,7 +10,7 @@ import numpy as np
 from vfoam.job.checks import check_job
 from vfoam.job.errors import JobError
 from vfoam.job.files import as_utf8, read_whole, write_whole
-from vfoam.job.job import Ball, Box, Job, Load, Mesh, Painted, Region, Resting, Sink, Solid
+from vfoam.job.job import Ball, Box, CellSize, Job, Load, Mesh, Painted, Region, Resting, Sink, Solid
 from vfoam.job.limits import MOST_JOB_BYTES
 from vfoam.job.presets import MATERIALS, PROCESSES
 from vfoam.job.settings import DIRECTIONS, FoamSettings, GoalSettings, Material, PrintSettings, SolverSettings
@@ -54,6 +54,10 @@ def read_job(path: str | Path) -> Job:
         ),
         drains=tuple(
             numbers(each.get("at"), f"`at` of {name}", "mm") for name, each in _entries(table, "drain", ("at",))
+        ),
+        cell_sizes=tuple(
+            CellSize(_region(each, name), number(each.get("factor", CellSize.factor), f"The factor of {name}"))
+            for name, each in _entries(table, "cell_size", (*REGION_KEYS, "factor"))
         ),
         material=_material(table.get("material", {})),
         goal=GoalSettings(**settings("goal", table.get("goal", {}))),
@@ -148,6 +152,8 @@ def write_job(job: Job, path: str | Path) -> None:
         blocks.append(_block("[[load]]\n", keys | _region_keys(load.region)))
     blocks += [_block("[[sink]]\n", {"depth": sink.depth} | _region_keys(sink.region)) for sink in job.sinks]
     blocks += [_block("[[solid]]\n", {"depth": solid.depth} | _region_keys(solid.region)) for solid in job.solids]
+    for size in job.cell_sizes:
+        blocks.append(_block("[[cell_size]]\n", {"factor": size.factor} | _region_keys(size.region)))
     blocks += [_block("[[drain]]\n", {"at": point}) for point in job.drains]
     write_whole(path, "\n".join(blocks).encode())
 

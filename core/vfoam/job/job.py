@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from vfoam.job.settings import FoamSettings, GoalSettings, Material, PrintSettings, SolverSettings
+from vfoam.job.settings import FoamSettings, GoalSettings, Material, PrintSettings, SolverSettings, Vector
 
-Vector = tuple[float, float, float]
+CELL_SIZE_RANGE = (0.2, 5.0)  # a hundred of the smallest cells then fit into an unpainted one
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +91,14 @@ class Solid:
     depth: float = 0.0
 
 
+@dataclass(frozen=True)
+class CellSize:
+    """A region whose cells are `factor` times as wide as elsewhere. A painted weight goes that share of the way."""
+
+    region: Region
+    factor: float = 0.5
+
+
 @dataclass(frozen=True, kw_only=True)
 class Job:
     """All that one part is made from. Regions and drains are in the shape's coordinates after `scale`."""
@@ -104,6 +112,7 @@ class Job:
     sinks: tuple[Sink, ...] = ()
     solids: tuple[Solid, ...] = ()
     drains: tuple[Vector, ...] = ()
+    cell_sizes: tuple[CellSize, ...] = ()
     material: Material = field(default_factory=Material)
     goal: GoalSettings = field(default_factory=GoalSettings)
     foam: FoamSettings = field(default_factory=FoamSettings)

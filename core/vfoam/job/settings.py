@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+Vector = tuple[float, float, float]
+
 DIRECTIONS = ("x", "y", "z", "-x", "-y", "-z")
 
 
@@ -84,6 +86,8 @@ class FoamSettings:
         choices=("struts", "walls"),
     )  # fmt: skip
     axis: str = setting("z", "Wall Axis", "The direction along which walls stand", choices=("x", "y", "z"))
+    stretch: float = setting(1.0, "Stretch", "How many times as long as wide the cells are", "", 0.25, 4.0)
+    stretch_along: Vector = setting((0.0, 0.0, 1.0), "Stretch Along", "The direction in which cells are stretched")
     regularity: float = setting(0.1, "Regularity", "0 gives the stiffest foam, 1 the most regular cells", "", 0.0, 1.0)
     variation: int = setting(0, "Variation", "Another number starts from other random seeds", "", 0, 1_000_000)
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import Any, get_type_hints
 
 from vfoam.job.errors import JobError
-from vfoam.job.settings import FoamSettings, GoalSettings, Material, PrintSettings, SolverSettings, described
+from vfoam.job.settings import FoamSettings, GoalSettings, Material, PrintSettings, SolverSettings, Vector, described
 
 SECTIONS: dict[str, Any] = {
     "material": Material,
@@ -15,7 +15,20 @@ SECTIONS: dict[str, Any] = {
     "solver": SolverSettings,
     "print": PrintSettings,
 }
-TOP_KEYS = ("version", "shape", "object", "scale", "gravity", *SECTIONS, "fixture", "load", "sink", "solid", "drain")
+TOP_KEYS = (
+    "version",
+    "shape",
+    "object",
+    "scale",
+    "gravity",
+    *SECTIONS,
+    "fixture",
+    "load",
+    "sink",
+    "solid",
+    "drain",
+    "cell_size",
+)
 TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
@@ -69,6 +82,16 @@ def numbers(value: Any, name: str, unit: str = "") -> Any:
     return tuple(number(each, name, unit) for each in value)
 
 
+def direction(value: Any, name: str) -> Any:
+    """Three numbers, from those or from the name of an axis."""
+    if not isinstance(value, str):
+        return numbers(value, name)
+    if "," in value:
+        return numbers(value.strip(" []").split(","), name)
+    axis = choice(value.strip().removeprefix("-"), ("x", "y", "z"), name)
+    return tuple(float(each == axis) for each in "xyz")
+
+
 def choice(value: Any, choices: Collection[str], name: str) -> str:
     """The choice that `value` spells, in any letter case."""
     by_lower = {each.lower(): each for each in choices}
@@ -88,6 +111,8 @@ def settings(section: str, table: Any) -> dict[str, Any]:
     for key, value in keyed(table, known, f"[{section}]").items():
         if known[key].choices:
             value = choice(value, known[key].choices, key)
+        elif kinds[key] == Vector:
+            value = direction(value, key)
         elif kinds[key] is bool:
             value = TRUTHS.get(str(value).strip().lower(), value)
         else:

@@ -5,7 +5,7 @@ from scipy.spatial import cKDTree
 
 from vfoam.foam.foam import Design, Foam
 from vfoam.foam.pattern import Pattern
-from vfoam.foam.seeds import SAMPLES_PER_SEED, relaxed
+from vfoam.foam.seeds import SAMPLES_PER_SEED, nearest_seed, relaxed
 from vfoam.foam.voronoi import scatter
 
 BUSY = 1.5  # in least radii: the halves of such a cell still have struts to spare
@@ -14,16 +14,16 @@ BUSY = 1.5  # in least radii: the halves of such a cell still have struts to spa
 def split_busy_cells(design: Design, pattern: Pattern, least: float) -> Design | None:
     """The design with twice the seeds in its busy cells. They lie side by side, so that struts keep their direction."""
     rng, tree = np.random.default_rng(0), cKDTree(design.seeds)
-    samples = pattern.samples(2 * SAMPLES_PER_SEED * tree.n, rng)
-    cell = tree.query(samples)[1]
+    samples = pattern.cell_samples(2 * SAMPLES_PER_SEED * tree.n, rng)
+    cell = nearest_seed(design.seeds, samples, pattern.sizing)
     busy = (design.radii > BUSY * least) & (np.bincount(cell, minlength=tree.n) > 1)
     if not busy.any():
         return None
     samples, cell = samples[busy[cell]], cell[busy[cell]]
     grain = _grain(pattern.build(design)[0], tree)[cell]
     samples -= grain * ((samples - design.seeds[cell]) * grain).sum(axis=1, keepdims=True)
-    seeds = relaxed(samples[rng.permutation(len(samples))[: 2 * busy.sum()]], samples)
-    radii = np.maximum(design.radii[tree.query(seeds)[1]] / np.sqrt(2), least)
+    seeds = relaxed(samples[rng.permutation(len(samples))[: 2 * busy.sum()]], samples, pattern.sizing)
+    radii = np.maximum(design.radii[nearest_seed(design.seeds, seeds, pattern.sizing)] / np.sqrt(2), least)
     return Design(np.vstack([design.seeds[~busy], seeds]), np.append(design.radii[~busy], radii))
 
 

@@ -56,7 +56,9 @@ def prepare(job: Job) -> Problem:
     thin = thin_pad(job, shape)
     pads += [pad for pad in (thin, side_pad(job, shape), lining_pad(job, shape)) if pad.patch.area]
     warnings = _warnings(job, shape, loose, thin)
-    problem = Problem(job, shape, fixture, loads, cases, tuple(pads), contents.notes + repaired.repairs, warnings)
+    sizes = tuple(patch(f"cell_size {n + 1}", shape) for n in range(len(job.cell_sizes)))
+    notes = contents.notes + repaired.repairs
+    problem = Problem(job, shape, fixture, loads, cases, tuple(pads), notes, warnings, cell_sizes=sizes)
     check_loads(problem)
     check_fill(problem, thin.patch)
     return problem

@@ -39,6 +39,7 @@ class Problem:
     pads: tuple[Pad, ...]
     repairs: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    cell_sizes: tuple[Patch, ...] = ()  # one for each of the job's
 
     def plate_field(self, points: np.ndarray) -> np.ndarray:
         """Like a signed distance, positive inside pads or skin. It is not cut by the shape, and -inf without them."""

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from vfoam.foam.foam import Foam
+from vfoam.foam.sizing import Sizing
 from vfoam.patterns.struts.surface_mesh import SurfaceMesh
 from vfoam.problem.problem import Problem
 from vfoam.shape.patch import Patch
@@ -29,9 +30,10 @@ class Islands:
 
 @dataclass(frozen=True, eq=False)
 class SurfaceSamples:
-    """`places` all over the surface, and the gap to the nearest material that is `allowed` at each."""
+    """`places` all over the surface, with the cells' `widths` there and the gap to material that is `allowed`."""
 
     places: np.ndarray
+    widths: np.ndarray
     allowed: np.ndarray
 
 
@@ -53,32 +55,41 @@ def thinned(points: np.ndarray, spacing: float) -> np.ndarray:
     return points[np.sort(np.unique(np.ravel_multi_index(boxes.T, boxes.max(axis=0) + 1), return_index=True)[1])]
 
 
-def surface_samples_of(problem: Problem, surface: SurfaceMesh, cell: float) -> SurfaceSamples:
+def surface_samples_of(problem: Problem, surface: SurfaceMesh, sizing: Sizing) -> SurfaceSamples:
     """The more pointed the shape is at a place, the smaller the gap that it allows."""
     shape, rng = problem.shape, np.random.default_rng(0)
-    scattered = shape.sample_surface(int(30 * shape.area / cell**2), rng)[0]
-    places = thinned(np.vstack([surface.vertices, scattered]), cell / 5)
+    fine = max(sizing.finest, sizing.mean / 2)
+    scattered = shape.sample_surface(int(30 * shape.area / fine**2), rng)[0]
+    places = thinned(np.vstack([surface.vertices, scattered]), fine / 5)
+    cell = sizing.opening(places)
     ball = rng.normal(size=(12, 3))
-    ball = np.vstack([ball, -ball]) * 0.6 * cell / np.tile(np.linalg.norm(ball, axis=1), 2)[:, None]
-    inside = shape.contains((places[:, None] + ball).reshape(-1, 3)).reshape(-1, len(ball)).mean(axis=1)
-    finest = max(FINEST * cell, 2 * problem.job.foam.min_strut)
+    ball = np.vstack([ball, -ball]) * 0.6 / np.tile(np.linalg.norm(ball, axis=1), 2)[:, None]
+    inside = (
+        shape.contains((places[:, None] + cell[:, None, None] * ball).reshape(-1, 3))
+        .reshape(-1, len(ball))
+        .mean(axis=1)
+    )
+    finest = np.maximum(FINEST * cell, 2 * problem.job.foam.min_strut)
     allowed = np.minimum(np.maximum(COARSEST * cell * inside / FLAT, finest), COARSEST * cell)
     open_to_view = -problem.plate_field(places) > allowed
-    return SurfaceSamples(places[open_to_view], allowed[open_to_view])
+    return SurfaceSamples(places[open_to_view], cell[open_to_view], allowed[open_to_view])
 
 
-def bare_places(samples: SurfaceSamples, foam: Foam, cell: float, least: float) -> np.ndarray:
+def bare_places(samples: SurfaceSamples, foam: Foam, least: float) -> np.ndarray:
     """Points on the surface, the barest first, such that with them no stretch of it is far from material.
 
     A foam whose radii are all near the `least` has no material to spare, and gets only the needed ones.
     """
     spare = foam.lengths @ foam.radii**2 > SPARE * foam.lengths.sum() * least**2
-    gap = _gap_to_struts(foam, samples.places, cell / 8)
-    places, allowed, gap = (each[gap > samples.allowed] for each in (samples.places, samples.allowed, gap))
+    if not len(samples.places):
+        return samples.places
+    gap = _gap_to_struts(foam, samples.places, samples.widths.min() / 8)
+    bare = gap > samples.allowed
+    places, widths, allowed, gap = (each[bare] for each in (samples.places, samples.widths, samples.allowed, gap))
     chosen: list[int] = []
     while len(places):
         if len(chosen) >= spare * DETAIL_SHARE * len(foam.edges):
-            allowed[:] = BARE * cell
+            allowed = BARE * widths
         barest = int((gap / allowed).argmax())
         if gap[barest] <= allowed[barest]:
             break

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from vfoam.foam.diagram import Diagram, inner_edges, trace, trio_keys
 from vfoam.patterns.struts.skeleton import Skeleton
@@ -65,7 +64,7 @@ def with_inner_struts(net: Skeleton, cells: Diagram, shape: Shape) -> Skeleton:
 
 def nearest_seeds(cells: Diagram, ends: np.ndarray) -> np.ndarray:
     """As (m, 1), the seed in whose cell the middle of each segment (m, 2, 3) lies."""
-    return cKDTree(cells.seeds).query(ends.mean(axis=1))[1][:, None]
+    return cells.nearest(ends.mean(axis=1))[:, None]
 
 
 def outside_pads(skeleton: Skeleton, pads: Patch, margin: float) -> Skeleton:

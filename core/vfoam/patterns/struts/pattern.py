@@ -11,7 +11,6 @@ from vfoam.foam.chains import straighten
 from vfoam.foam.diagram import Diagram, diagram
 from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope, joint_radii
 from vfoam.foam.pattern import Pattern
-from vfoam.foam.voronoi import pull_to_seeds
 from vfoam.part.plates import foam_room, plate_solid
 from vfoam.patterns.struts.landmarks import SurfaceSamples, bare_places, islands_of, surface_samples_of
 from vfoam.patterns.struts.links import LINKS, links
@@ -22,6 +21,7 @@ from vfoam.patterns.struts.surface_mesh import surface_mesh_of
 from vfoam.patterns.struts.tubes import shape_tubes, tube_solid, tube_volume
 from vfoam.problem.problem import Problem
 from vfoam.shape.patch import Patch
+from vfoam.shape.shape import Shape
 from vfoam.shape.topology import groups
 
 PAD_MARGIN = 0.1  # of a pad's depth: the net ends this near its patch, well inside its rounded rim
@@ -37,7 +37,7 @@ class Struts(Pattern):
         self.problem, self.shape = problem, problem.shape
         self.cell = (self.shape.volume / settings.cells) ** (1 / 3)
         self.least = settings.min_strut / 2
-        self.tolerance = max(0.75 * self.least, 0.03 * self.cell)  # how far the net may cut a curve short
+        self.tolerance = max(0.75 * self.least, 0.03 * self.sizing.finest)  # how far the net may cut a curve short
         self.surface = surface_mesh_of(self.shape, self.cell)
         self.open = not settings.skin
         self.pads = Patch.joined([pad.patch for pad in problem.pads]) if problem.pads and self.open else None
@@ -47,10 +47,10 @@ class Struts(Pattern):
         return self.shape.sample_volume(count, rng)
 
     def cells(self, seeds: np.ndarray) -> Cells:
-        return cells_in(self.shape, seeds)
+        return cells_in(self._round_shape, self.sizing.stretch.to_round(seeds))
 
     def build(self, design: Design) -> tuple[Foam, Pullback]:
-        cells = diagram(design.seeds, self.shape.bounds)
+        cells = diagram(design.seeds, self.shape.bounds, self.sizing.stretch)
         skeleton = self._skeleton(cells)
         count, edge_seeds = len(design.seeds), np.maximum(skeleton.edge_seeds, 0)
         shares = (skeleton.edge_seeds >= 0) / (skeleton.edge_seeds >= 0).sum(axis=1, keepdims=True)
@@ -59,10 +59,8 @@ class Struts(Pattern):
 
         def pullback(slope: Slope) -> Slope:
             slope = unsink(slope)
-            on_seeds = pull_to_seeds(cells.seeds, skeleton.owners, skeleton.normals, skeleton.points, slope.points)
-            return Slope(
-                on_seeds[:count], np.bincount(edge_seeds.ravel(), (shares * slope.radii[:, None]).ravel(), count)
-            )
+            on_seeds = cells.pull(skeleton.owners, skeleton.normals, skeleton.points, slope.points)
+            return Slope(on_seeds, np.bincount(edge_seeds.ravel(), (shares * slope.radii[:, None]).ravel(), count))
 
         return foam, pullback
 
@@ -85,7 +83,7 @@ class Struts(Pattern):
     def complete(self, foam: Foam) -> Foam:
         """With struts to the bare places, and bent round the hollows that they would cut through."""
         if self.open:
-            places = self._below_surface(bare_places(self._surface_samples, foam, self.cell, self.least))
+            places = self._below_surface(bare_places(self._surface_samples, foam, self.least))
             points = np.vstack([foam.points, places])
             if len(places):
                 ways, edges = links(self.shape, self.surface, points, self._through_pads(foam), self.tolerance)
@@ -109,7 +107,11 @@ class Struts(Pattern):
 
     @cached_property
     def _surface_samples(self) -> SurfaceSamples:
-        return surface_samples_of(self.problem, self.surface, self.cell)
+        return surface_samples_of(self.problem, self.surface, self.sizing)
+
+    @cached_property
+    def _round_shape(self) -> Shape:
+        return Shape(self.sizing.stretch.to_round(self.shape.vertices), self.shape.faces)
 
     def _skeleton(self, cells: Diagram) -> Skeleton:
         skeleton = net(cells, self.surface)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree, Voronoi
 
 from vfoam.foam.cells import Cells
+from vfoam.foam.stretch import ROUND, Stretch
 from vfoam.foam.voronoi import pull_to_seeds, scatter
 from vfoam.shape.outline import Outline, cross, crossings
 
@@ -30,15 +31,23 @@ class Diagram:
     along: np.ndarray
     owners: np.ndarray
     normals: np.ndarray
+    stretch: Stretch
 
     def pull(self, slope: np.ndarray) -> np.ndarray:
         """A gradient on the points as a gradient on the seeds."""
-        return pull_to_seeds(self.seeds, self.owners, self.normals, self.points, slope)
+        return pull_to_seeds(self.seeds, self.owners, self.normals, self.points, slope, self.stretch)
 
 
-def clipped_diagram(seeds: np.ndarray, outline: Outline, rimmed: bool) -> Diagram:
+def nearest_seeds(seeds: np.ndarray, ends: np.ndarray, stretch: Stretch) -> np.ndarray:
+    """As (m, 2), twice over, the seed in whose cell the middle of each segment (m, 2, 2) lies."""
+    cells = KDTree(stretch.to_round(seeds)).query(stretch.to_round(ends.mean(axis=1)))[1]
+    return np.column_stack([cells, cells])
+
+
+def clipped_diagram(seeds: np.ndarray, outline: Outline, rimmed: bool, stretch: Stretch = ROUND) -> Diagram:
     """The walls between the seeds' cells inside the outline and, if `rimmed`, the outline split among the cells."""
-    vertices, ridges, pairs, triples = _voronoi(seeds, outline.corners)
+    vertices, ridges, pairs, triples = _voronoi(stretch.to_round(seeds), stretch.to_round(outline.corners))
+    vertices = stretch.from_round(vertices)
     ridge, segment, along_ridge, along = crossings(vertices[ridges], outline.segments)
     corners = np.arange(len(outline.corners) if rimmed else 0)
     cuts = len(corners) + np.arange(len(ridge))
@@ -53,13 +62,14 @@ def clipped_diagram(seeds: np.ndarray, outline: Outline, rimmed: bool) -> Diagra
     walls, source = _split(len(segment) + ridges, ridge, along_ridge, cuts)
     inside = outline.contains(points[walls].mean(axis=1))
     rim = _split(outline.edges, segment[cuts], along[cuts], cuts)[0] if rimmed else walls[:0]
-    cells = KDTree(seeds).query(points[rim].mean(axis=1))[1]
     edges = np.vstack([rim, walls[inside]])
-    edge_seeds = np.vstack([np.column_stack([cells, cells]), pairs[source[inside]]])
+    edge_seeds = np.vstack([nearest_seeds(seeds, points[rim], stretch), pairs[source[inside]]])
 
     used = np.union1d(np.arange(len(segment)), edges)
     edges = np.searchsorted(used, edges)
-    return Diagram(seeds, points[used], edges, edge_seeds, len(rim), segment, along, owners[used], normals[used])
+    return Diagram(
+        seeds, points[used], edges, edge_seeds, len(rim), segment, along, owners[used], normals[used], stretch
+    )
 
 
 def plane_cells(diagram: Diagram, lifted: Callable[[np.ndarray], np.ndarray]) -> Cells:

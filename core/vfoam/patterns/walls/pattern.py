@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 from manifold3d import Manifold
-from scipy.spatial import KDTree
 
 from vfoam.foam.cells import Cells
 from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope
 from vfoam.foam.pattern import Pattern
+from vfoam.foam.stretch import Stretch
 from vfoam.part.plates import foam_room, plate_solid
-from vfoam.patterns.walls.cells import Diagram, clipped_diagram, plane_cells
+from vfoam.patterns.walls.cells import Diagram, clipped_diagram, nearest_seeds, plane_cells
 from vfoam.patterns.walls.links import CHORD, anchors, connect, links, pad_samples
 from vfoam.patterns.walls.solid import wall_section, wall_solid
 from vfoam.problem.problem import Problem
@@ -62,10 +62,12 @@ class Walls(Pattern):
         return self.origin + self._lifted(points[:count])
 
     def cells(self, seeds: np.ndarray) -> Cells:
-        return plane_cells(self._diagram(seeds, rimmed=True), self._lifted)
+        to_round = self._stretch.to_round
+        outline = Outline(to_round(self.outline.corners), self.outline.edges)
+        return plane_cells(clipped_diagram(to_round(self._shaken(seeds)), outline, rimmed=True), self._lifted)
 
     def build(self, design: Design) -> tuple[Foam, Pullback]:
-        diagram = self._diagram(design.seeds, self.rimmed)
+        diagram = clipped_diagram(self._shaken(design.seeds), self.outline, self.rimmed, self._stretch)
         points, edges, edge_seeds = self._linked(diagram)
         radii = design.radii[edge_seeds].mean(axis=1)
 
@@ -124,8 +126,8 @@ class Walls(Pattern):
         shape, cells = self.problem.shape, self.problem.job.foam.cells
         samples, face = shape.sample_surface(max(min(400 * cells, 400_000), 20_000), np.random.default_rng(0))
         slant = np.abs(shape.normals[face][:, self.axis])
-        samples, slant = samples[slant >= STEEP][:, self.plane], slant[slant >= STEEP]
-        allowed = np.maximum(BARE * self.cell * slant, 4 * self.thinnest)
+        allowed = np.maximum(BARE * self.sizing.opening(samples) * slant, 4 * self.thinnest)
+        samples, allowed = samples[slant >= STEEP][:, self.plane], allowed[slant >= STEEP]
         points, edges = foam.points[:, self.plane], foam.edges
         distance, edge, _ = nearest_edge(samples, points, edges)
         excess = distance - foam.radii[edge] - allowed
@@ -161,9 +163,13 @@ class Walls(Pattern):
         points = low + (high - low) * ((0.5 + np.arange(count)[:, None] * STEPS) % 1)
         return points[self.problem.in_room(points)][:, self.plane]
 
-    def _diagram(self, seeds: np.ndarray, rimmed: bool) -> Diagram:
+    @cached_property
+    def _stretch(self) -> Stretch:
+        return self.sizing.stretch.within(self.plane)
+
+    def _shaken(self, seeds: np.ndarray) -> np.ndarray:
         shake = JITTER * self.cell * np.random.default_rng(0).uniform(-1, 1, (len(seeds), 2))
-        return clipped_diagram(seeds[:, self.plane] + shake, self.outline, rimmed)
+        return seeds[:, self.plane] + shake
 
     def _linked(self, diagram: Diagram) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The diagram's points, edges and edge_seeds, with links to the holes and pads that it misses."""
@@ -171,11 +177,11 @@ class Walls(Pattern):
             return diagram.points, diagram.edges, diagram.edge_seeds
         points = np.vstack([diagram.points, anchors(self.pads, diagram.points, diagram.edges, 2 * self.thinnest)])
         linked = connect(points, diagram.edges, self.outline)
-        cells = KDTree(diagram.seeds).query(points[linked].mean(axis=1))[1]
+        cells = nearest_seeds(diagram.seeds, points[linked], diagram.stretch)
         return (
             points,
             np.vstack([diagram.edges, linked]),
-            np.vstack([diagram.edge_seeds, np.column_stack([cells, cells])]),
+            np.vstack([diagram.edge_seeds, cells]),
         )
 
     def _lifted(self, vectors: np.ndarray) -> np.ndarray:
