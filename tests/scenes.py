@@ -3,6 +3,7 @@
 import time
 from types import SimpleNamespace
 
+import blf
 import bpy
 import numpy as np
 
@@ -35,6 +36,23 @@ def cube(loaded=True, iterations=3, name="Cube", **placement):
     return obj
 
 
+def job_of(addon, obj=None):
+    obj = obj or bpy.context.object
+    return addon.jobs.job_of(obj, addon.survey.read(obj))
+
+
+def marked_area(job, region):
+    corners = job.shape.vertices[job.shape.faces[np.isin(job.shape.faces, region.vertices).all(axis=1)]]
+    return np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1).sum() / 2
+
+
+def tried(addon):
+    """The panel once the trial of the active shape's set-up is in."""
+    bpy.context.view_layer.update()
+    tick_until(addon.live, lambda: addon.live.watch(bpy.context.object))
+    return panel(addon)
+
+
 def world_bounds(obj):
     points = np.array([obj.matrix_world @ vertex.co for vertex in obj.data.vertices])
     return np.array([points.min(axis=0), points.max(axis=0)])
@@ -59,44 +77,88 @@ def tick_until(live, done, seconds=240):
 
 
 class Layout:
-    """Records what a panel says, with every section open, and fails on a field, icon or operator that is not there."""
+    """Records what a panel says, with every section open, and fails on a field, icon or operator that is not there.
 
-    def __init__(self, parent=None):
-        self.parent, self.enabled = parent, True
+    It shares out its width much as Blender does, to tell which texts would be cut.
+    """
+
+    def __init__(self, parent=None, kind="column", factor=0, needs=0, text="", width=0):
+        self.parent, self.enabled, self.ui_units_x, self.children = parent, True, 0, []
+        self.kind, self.factor, self.needs, self.own_text, self._width = kind, factor, needs, text, width
         self.items = parent.items if parent else []
+        if parent:
+            parent.children.append(self)
 
-    def _nested(self, **_):
+    def row(self, **_):
+        return Layout(self, "row")
+
+    def column(self, **_):
         return Layout(self)
 
-    row = column = split = box = _nested
+    def box(self):
+        return Layout(self, "box")
+
+    def split(self, factor, **_):
+        return Layout(self, "split", factor)
 
     def panel(self, key, default_closed):
         return Layout(self), Layout(self)
 
-    def label(self, text="", icon="NONE", **_):
+    def label(self, text="", icon="NONE", edges=4, **_):
         assert icon in bpy.types.UILayout.bl_rna.functions["label"].parameters["icon"].enum_items
-        self.items.append((text, self))
+        blf.size(0, 11)
+        needs = blf.dimensions(0, text)[0] + edges + 20 * (icon != "NONE")
+        self.items.append((text, Layout(self, needs=needs, text=text)))
 
-    def prop(self, data, key, *_, text=None, **__):
+    def prop(self, data, key, *_, text=None, expand=False, toggle=False, **__):
         about = data.bl_rna.properties[key]
         assert about.description, f"{key} has no tooltip"
-        getattr(data, key)
-        self.label(about.name if text is None else text)
+        value, name = getattr(data, key), about.name if text is None else text
+        if about.type == "ENUM":
+            for item in about.enum_items if expand else [about.enum_items[value]]:
+                self.label(item.name, edges=10 if expand else 30)
+        elif about.type in ("FLOAT", "INT") and not about.is_array:
+            self.label(f"{name} {value:.{getattr(about, 'precision', 0)}f}".strip(), edges=26)
+        else:
+            self.label(name, edges=10 if toggle else 22)
 
     prop_search = prop
 
     def operator(self, name, text=None, icon="NONE", **_):
         family, key = name.split(".")
-        self.label(text or getattr(getattr(bpy.ops, family), key).get_rna_type().name, icon)
+        self.label(text or getattr(getattr(bpy.ops, family), key).get_rna_type().name, icon, edges=10)
         return SimpleNamespace()
 
     def progress(self, factor, text):
         self.label(text)
 
+    def menu(self, name, **_):
+        assert hasattr(bpy.types, name)
+        Layout(self, needs=20).ui_units_x = 1
+
+    def template_icon(self, icon, scale):
+        Layout(self).ui_units_x = scale
+
+    @property
+    def width(self):
+        parent = self.parent
+        if parent is None or self.ui_units_x:
+            return self._width or 20 * self.ui_units_x
+        if parent.kind == "split":
+            return parent.width * (parent.factor if self is parent.children[0] else 1 - parent.factor)
+        if parent.kind == "row":
+            fixed = [20 * each.ui_units_x for each in parent.children if each.ui_units_x]
+            return (parent.width - sum(fixed)) / (len(parent.children) - len(fixed))
+        return parent.width - 10 * (parent.kind == "box")
+
+    @property
+    def cut(self):
+        return [text for text, item in self.items if item.needs > item.width]
+
     def _ignored(self, *_, **__):
         pass
 
-    separator = menu = template_list = template_icon = _ignored
+    separator = template_list = _ignored
 
     @property
     def text(self):
@@ -110,6 +172,6 @@ class Layout:
 
 
 def panel(addon):
-    layout = Layout()
+    layout = Layout(width=addon.layout.sidebar() - 47)  # the tabs and the edges, by a screenshot
     addon.panel.draw(layout, bpy.context)
     return layout

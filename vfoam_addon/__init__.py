@@ -7,12 +7,12 @@ import addon_utils
 import bpy
 
 from . import command, live, properties, survey
-from .operators import making, part, setup
+from .operators import clicking, making, marking, part, setup
 from .ui import overlay, panel, plot, presets, regions
+from .ui import setup as setup_panel
 
-CLASSES = tuple(
-    each for module in (properties, setup, making, part, presets, regions, panel) for each in module.CLASSES
-)
+MODULES = (properties, setup, marking, clicking, making, part, presets, regions, setup_panel, panel)
+CLASSES = tuple(each for module in MODULES for each in module.CLASSES)
 SERVICES = (properties, survey, live, overlay, plot, command)
 
 

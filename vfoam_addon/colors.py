@@ -31,6 +31,9 @@ def paint(part: Any) -> None:
         mesh.color_attributes.remove(mesh.color_attributes[NAME])
     if NAME in mesh.materials:
         mesh.materials.pop(index=mesh.materials.find(NAME))
+    for slot in part.material_slots:
+        if slot.link == "OBJECT" and slot.material == bpy.data.materials.get(NAME):
+            slot.material, slot.link = None, "DATA"
     if result.color not in SCALES or SCALES[result.color][0] not in mesh.attributes:
         return
     attribute, key, *_ = SCALES[result.color]
@@ -38,9 +41,13 @@ def paint(part: Any) -> None:
     layer = mesh.color_attributes.new(NAME, "BYTE_COLOR", "POINT")
     layer.data.foreach_set("color_srgb", ramp(shares).astype(np.float32).ravel())
     mesh.color_attributes.active_color_name = mesh.color_attributes.default_color_name = NAME
-    if not any(mesh.materials):
+    material = bpy.data.materials.get(NAME) or _material()
+    if any(mesh.materials):
+        for slot in part.material_slots:  # the object's material covers the mesh's, which Plain brings back
+            slot.link, slot.material = "OBJECT", material
+    else:
         mesh.materials.clear()
-        mesh.materials.append(bpy.data.materials.get(NAME) or _material())
+        mesh.materials.append(material)
     for area in bpy.context.screen.areas if bpy.context.screen else ():
         if area.type == "VIEW_3D" and area.spaces.active.shading.type == "SOLID":
             area.spaces.active.shading.color_type = "VERTEX"

@@ -1,14 +1,16 @@
 """The fields up front. They store nothing: each shows stored settings in an artist's terms, and sets them."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 
-from vfoam.job.presets import MATERIALS, PROCESSES
+from vfoam.job.presets import LINING, MATERIALS, PROCESSES
 from vfoam.job.settings import FoamSettings, PrintSettings, described
+from vfoam.job.values import SECTIONS
 
-from . import fields, guess, jobs, survey
+from . import fields, jobs, live, survey
 
 FOAM = described(FoamSettings)
 SKIN = 1.0  # mm: a skin's first thickness, which every process can print
@@ -44,12 +46,22 @@ def choice(name: str, tip: str, items: dict[str, str], get: Callable, put: Calla
     )
 
 
-def foam(setup: Any) -> FoamSettings:
-    return guess.completed(fields.read(setup, "foam"), room(setup))
+def current(setup: Any, key: str) -> Any:
+    """The fill or the cells: the user's, or else what Auto last chose."""
+    return getattr(setup.foam, key) or live.chosen(setup.id_data).get(key) or getattr(FoamSettings, key)
 
 
-def room(setup: Any) -> guess.Room:
-    return jobs.room(setup.id_data, survey.recent(setup.id_data), fields.read(setup, "foam"))
+def _extent(setup: Any) -> tuple[float, int]:
+    """What the cells share, and its dimension: the volume, or for walls the area as seen along them."""
+    obj = setup.id_data
+    if setup.foam.pattern == "walls":
+        return survey.recent(obj).shadows["xyz".index(setup.foam.axis)] * jobs.millimetres(obj) ** 2, 2
+    return jobs.volume(obj), 3
+
+
+def cell_size(setup: Any, cells: int) -> float:
+    extent, dimension = _extent(setup)
+    return math.pow(extent / cells, 1 / dimension)
 
 
 def size(setup: Any) -> float:
@@ -58,7 +70,7 @@ def size(setup: Any) -> float:
 
 def set_size(setup: Any, value: float) -> None:
     if longest := survey.read(setup.id_data).size.max():
-        setup.unit = value / longest
+        setup.unit, setup.size_guess = value / longest, ""
 
 
 def set_printer(setup: Any, process: str) -> None:
@@ -98,22 +110,43 @@ def set_material(setup: Any, name: str) -> None:
 
 
 def set_cell_size(setup: Any, value: float) -> None:
-    setup.foam.cells = max(guess.cell_count(room(setup), setup.foam.pattern, value), int(FOAM["cells"].low or 1))
+    extent, dimension = _extent(setup)
+    setup.foam.cells = round(min(max(extent / value**dimension, FOAM["cells"].low or 1), FOAM["cells"].high or 1))
 
 
 def set_surface(setup: Any, surface: str) -> None:
     setup.foam.skin = (setup.foam.skin or SKIN) if surface == "Skin" else 0.0
 
 
-def guessed(key: str, what: str) -> Any:
+def automatic(key: str, what: str) -> Any:
     return dial(
         BoolProperty, "Automatic", f"Let vfoam choose {what} that suits the shape, its pads and the printer",
         lambda setup: not getattr(setup.foam, key),
-        lambda setup, on: setattr(setup.foam, key, 0 if on else getattr(foam(setup), key)),
+        lambda setup, on: setattr(setup.foam, key, 0 if on else current(setup, key)),
     )  # fmt: skip
 
 
+def switch(key: str, group: str, name: str, first: Callable[[Any], float]) -> Any:
+    return dial(
+        BoolProperty, name, described(SECTIONS[group])[key].help.partition("; 0")[0],
+        lambda setup: bool(getattr(getattr(setup, group), key)),
+        lambda setup, on: setattr(getattr(setup, group), key, first(setup) if on else 0),
+    )  # fmt: skip
+
+
+# Settings for which 0 means "none": their section, the name of their switch, and the value that it starts them at.
+SWITCHES: dict[str, tuple[str, str, Callable[[Any], float]]] = {
+    "lining": ("foam", "Solid Bolt Holes", lambda setup: LINING),
+    "max_strut": ("foam", "Limit Thickness", lambda setup: 4 * setup.foam.min_strut),
+    "drain": (
+        "print",
+        "Make Drain Holes",
+        lambda setup: PROCESSES[setup.print.process].drain or PROCESSES["resin"].drain,
+    ),
+    "patch_degree": ("solver", "Set Patch Degree", lambda setup: 2),
+}
 DIALS = {
+    **{f"use_{key}": switch(key, *about) for key, about in SWITCHES.items()},
     "size": dial(
         FloatProperty, "Size (mm)", "The longest side of the printed part. The object itself stays as it is",
         size, set_size, min=0.1, max=1e5, soft_min=10, soft_max=1000, precision=1, step=100,
@@ -134,16 +167,16 @@ DIALS = {
     ),
     "fill": dial(
         FloatProperty, FOAM["fill"].label, FOAM["fill"].help,
-        lambda setup: 100 * foam(setup).fill, lambda setup, value: setattr(setup.foam, "fill", value / 100),
+        lambda setup: 100 * current(setup, "fill"), lambda setup, value: setattr(setup.foam, "fill", value / 100),
         min=100 * (FOAM["fill"].low or 0), max=100 * (FOAM["fill"].high or 1), subtype="PERCENTAGE", precision=0,
     ),
     "cell_size": dial(
         FloatProperty, "Cell Size (mm)", "About how wide a cell is. Smaller cells look finer and take longer",
-        lambda setup: guess.cell_size(room(setup), setup.foam.pattern, foam(setup).cells), set_cell_size,
+        lambda setup: cell_size(setup, current(setup, "cells")), set_cell_size,
         min=0.1, max=1e4, soft_min=1, precision=1, step=50,
     ),
-    "auto_fill": guessed("fill", "a fill"),
-    "auto_cells": guessed("cells", "a cell size"),
+    "auto_fill": automatic("fill", "a fill"),
+    "auto_cells": automatic("cells", "a cell size"),
     "surface": choice(
         "Surface", "What the outside of the part is", SURFACES,
         lambda setup: "Skin" if setup.foam.skin else "Open Net", set_surface,

@@ -11,7 +11,7 @@ from mathutils import Vector
 from vfoam.job.settings import Setting, described
 from vfoam.job.values import SECTIONS
 
-GUESSED = ("fill", "cells")  # stored as 0 until the user sets them
+AUTOMATIC = ("fill", "cells")  # stored as 0 until the user sets them
 
 
 def typed(value: Any) -> Any:
@@ -33,7 +33,7 @@ def field(key: str, default: Any, about: Setting) -> Any:
     if isinstance(default, tuple):
         return FloatVectorProperty(subtype="XYZ", **common)
     common |= {"min": about.low, "max": about.high}
-    if key in GUESSED:
+    if key in AUTOMATIC:
         common |= {"min": 0, "default": 0}
     if isinstance(default, int):
         return IntProperty(**common)
@@ -45,6 +45,12 @@ def property_group(settings: type) -> type:
     defaults = asdict(settings())
     fields = {key: field(key, defaults[key], about) for key, about in described(settings).items()}
     return type(f"VFOAM_PG_{settings.__name__}", (bpy.types.PropertyGroup,), {"__annotations__": fields})
+
+
+def values(stored: Any) -> list[Any]:
+    """All that a property group of plain fields holds."""
+    found = (getattr(stored, key) for key in type(stored).__annotations__)
+    return [each if isinstance(each, str | int | float) else tuple(each) for each in found]
 
 
 def read(setup: Any, group: str) -> Any:

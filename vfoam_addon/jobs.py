@@ -11,13 +11,14 @@ from vfoam.job.checks import LEAST_STRUTS_ACROSS
 from vfoam.job.errors import JobError
 from vfoam.job.job import Job, Load, Mesh, Painted, Solid, Vector
 from vfoam.job.overrides import overridden
-from vfoam.job.settings import FoamSettings
 from vfoam.job.values import SECTIONS
+from vfoam.shape import units
 
-from . import fields, guess
-from .survey import Survey
+from . import fields
+from .survey import Survey, recent
 
 VERSION = 1  # of what a .blend stores
+PRINTABLE = (10.0, 500.0)  # mm: the longest side of what desktop printers make
 GRAVITY = 9.80665  # N/kg
 DIRECTIONS = {
     "DOWN": (0, 0, -1),
@@ -34,8 +35,8 @@ def is_shape(obj: Any) -> bool:
 
 
 def scene_millimetres(obj: Any) -> float:
-    units = (obj.users_scene or [bpy.context.scene])[0].unit_settings
-    return 1000.0 if units.system == "NONE" else 1000 * fields.typed(units.scale_length)
+    scene = (obj.users_scene or [bpy.context.scene])[0].unit_settings
+    return 1000.0 if scene.system == "NONE" else 1000 * fields.typed(scene.scale_length)
 
 
 def millimetres(obj: Any) -> float:
@@ -49,21 +50,16 @@ def direction(region: Any) -> np.ndarray:
     return vector / (np.linalg.norm(vector) or 1)
 
 
-def room(obj: Any, survey: Survey, foam: FoamSettings) -> guess.Room:
-    unit = millimetres(obj)
-    volume, area = survey.volume * unit**3, survey.area * unit**2
-    shadow = float(survey.shadows["xyz".index(foam.axis)]) * unit**2
-    through = survey.thicknesses * unit
-    thin = through < foam.min_strut + max(foam.min_strut, 2 * foam.skin)  # the core makes such walls solid
-    solid = area * float(np.where(thin, through / 2, foam.skin).mean())
-    if foam.pattern == "walls" and not foam.skin:
-        solid += survey.rims["xyz".index(foam.axis)] * unit**2 * foam.min_strut
-    for region in obj.vfoam.regions:
-        if region.kind != "DRAIN" and region.group in survey.groups:
-            depth = region.depth if region.kind == "SOLID" and region.depth else foam.pad
-            marked = np.linalg.norm(survey.area_vectors[survey.marked[region.group]], axis=1).sum() * unit**2
-            solid += float(marked) * max(depth - foam.skin, 0)
-    return guess.Room(volume or 1.0, area, shadow or 1.0, solid)
+def readings(obj: Any, survey: Survey) -> list[units.Reading]:
+    """What size the shape may be meant to have. Blender's own metres state nothing, unless they suit a printer."""
+    scene, sides = scene_millimetres(obj), np.array([fields.typed(side) for side in survey.size.tolist()])
+    meant = scene != 1000 or PRINTABLE[0] <= sides.max() * scene <= PRINTABLE[1]
+    return units.readings(sides, scene if meant else None)
+
+
+def volume(obj: Any) -> float:
+    """In mm³, for drawing."""
+    return recent(obj).volume * millimetres(obj) ** 3
 
 
 def obstacle(obj: Any, survey: Survey) -> str:
@@ -91,14 +87,14 @@ def obstacle(obj: Any, survey: Survey) -> str:
         if region.kind == "DRAIN" and not setup.foam.skin:
             return "An open net needs no drain hole. Choose Skin, or remove the hole from the list."
     if "LOAD" in kinds and "FIXTURE" not in kinds:
-        return "Nothing holds the part. Select where it stands or is fastened, and add a fixture."
+        return "Nothing holds the part. Mark where it stands or is fastened with Fixture."
     if "FIXTURE" in kinds and "LOAD" not in kinds:
-        return "Nothing pushes on the part. Select where the weight goes, and add a load."
+        return "Nothing pushes on the part. Mark where the weight goes with Load."
     return ""
 
 
 def job_of(obj: Any, survey: Survey, overrides: Sequence[str] = ()) -> Job:
-    """The job, in millimetres from the object's origin. Without loads it is for the even foam."""
+    """The job, in mm from the origin. A fill or cells of 0 is Auto. Without loads it is for the even foam."""
     if problem := obstacle(obj, survey):
         raise JobError(problem)
     setup, unit = obj.vfoam, millimetres(obj)
@@ -115,16 +111,12 @@ def job_of(obj: Any, survey: Survey, overrides: Sequence[str] = ()) -> Job:
         **{group: fields.read(setup, group) for group in SECTIONS},
     )
     job = overridden(job, overrides)
-    foam = guess.completed(job.foam, room(obj, survey, job.foam))
-    return replace(job, foam=foam, solver=job.solver if job.loads else replace(job.solver, iterations=0))
+    return replace(job, solver=job.solver if job.loads else replace(job.solver, iterations=0))
 
 
 def fingerprint(obj: Any, survey: Survey) -> tuple:
     """Equal for two set-ups that give the same job, and quick to find."""
-    regions = [
-        (each.kind, each.group, each.amount, each.unit, each.direction, tuple(each.vector), each.case, each.depth)
-        for each in obj.vfoam.regions
-    ]
+    regions = [fields.values(each) for each in obj.vfoam.regions]
     settings = [fields.read(obj.vfoam, group) for group in SECTIONS]
     return (obj.session_uid, survey.digest, millimetres(obj), regions, settings)
 

@@ -6,14 +6,16 @@ through undo and renaming.
 
 import atexit
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import bpy
 
 from vfoam.job.errors import JobError
+from vfoam.job.job import Job
 
-from . import jobs, parts, survey
+from . import condition, jobs, parts, survey
 from .worker import Task, Worker
 
 TICK = 0.05  # seconds
@@ -25,14 +27,17 @@ TRIAL_TRIANGLES = 300_000  # a larger mesh takes too long to send on every chang
 
 @dataclass
 class Work:
-    """A task for one shape."""
+    """A task for one object. `finish` gives the object the result."""
 
+    kind: str
     uid: int
     surveyed: survey.Survey
     origin: parts.Origin
     task: Task
     fingerprint: tuple
-    gain: float | None = None
+    finish: Callable[[Any, dict[str, Any]], Any] | None = None
+    earlier_steps: int = 0  # of the part that it goes on from
+    steps: int = 0
     marks: list[tuple[float, float]] = field(default_factory=list)  # time and fraction, when that last changed
 
     @property
@@ -62,6 +67,8 @@ class State:
     wanted: tuple | None = None  # the fingerprint of the set-up in the panel
     previewing: int | None = None  # the shape whose trial is drawn
     failure: dict[str, Any] | None = None  # how the last run ended, if badly
+    chosen: dict[int, dict[str, Any]] = field(default_factory=dict)  # what Auto last chose for each shape
+    clicking: Any = None  # the session of marking by clicks
     changed: float = 0.0
 
 
@@ -84,13 +91,41 @@ def watch(shape: Any) -> dict[str, Any] | None:
     return None
 
 
-def start(shape: Any, surveyed: survey.Survey, design: bytes | None = None) -> None:
-    """Begin a run, perhaps from a design. Raises JobError if the set-up is no job."""
+def chosen(shape: Any) -> dict[str, Any]:
+    return state.chosen.get(shape.session_uid, {})
+
+
+def cure(shape: Any) -> dict[str, float]:
+    """The foam settings that would cure the last refusal of this shape. Those on Auto stay so."""
+    failure, verdict = state.failure or {}, state.verdict
+    found = verdict.outcome.get("cure") if verdict and verdict.fingerprint[0] == shape.session_uid else None
+    found = (failure.get("cure") if failure.get("uid") == shape.session_uid else None) or found or {}
+    own = {key: value for key, value in found.items() if getattr(shape.vfoam.foam, key)}
+    return own or found
+
+
+def start(shape: Any, surveyed: survey.Survey, design: bytes | None = None, before: Any = None) -> None:
+    """Begin a run, perhaps from the design of the part `before`. Raises JobError if the set-up is no job."""
     if state.trial:
         cancel()
-    state.run = _begin("run", shape, surveyed, design)
+    run = state.run = _begin("run", shape, surveyed, jobs.job_of(shape, surveyed), design)
+    earlier, run.earlier_steps = (before.session_uid, len(parts.gains(before)) - 1) if before else (0, 0)
+    run.finish = lambda shape, report: parts.add_part(shape, run.origin, run.task.folder, report, find(earlier))
     if state.verdict and state.verdict.work and state.verdict.fingerprint == state.run.fingerprint and not design:
         state.run.task.foam = state.verdict.work.task.foam
+    state.failure = state.previewing = state.wanted = None
+    _wake()
+
+
+def recheck(part: Any) -> None:
+    """Begin to check a part as it is now. Raises JobError if its shape gives no job."""
+    now = condition.of(part, fresh=True)
+    job, mesh = parts.recheck_of(part, now)
+    if state.trial:
+        cancel()
+    shape = parts.shape_of(part)
+    run = state.run = _begin("recheck", shape, survey.read(shape), job, mesh)
+    run.uid, run.finish = part.session_uid, lambda part, report: parts.update_part(part, now, run.task.folder, report)
     state.failure = state.previewing = state.wanted = None
     _wake()
 
@@ -110,13 +145,13 @@ def cancel() -> None:
     state.worker = state.run = state.trial = None
 
 
-def _begin(kind: str, shape: Any, surveyed: survey.Survey, design: bytes | None = None) -> Work:
-    job = jobs.job_of(shape, surveyed)
+def _begin(kind: str, shape: Any, surveyed: survey.Survey, job: Job, start: bytes | None = None) -> Work:
     if state.worker and not state.worker.alive:
         cancel()
     state.worker = state.worker or Worker()
-    task = Task(state.worker, kind, job, design)
-    return Work(shape.session_uid, surveyed, parts.Origin.of(shape, surveyed), task, jobs.fingerprint(shape, surveyed))
+    task = Task(state.worker, kind, job, start)
+    origin = parts.Origin.of(shape, surveyed)
+    return Work(kind, shape.session_uid, surveyed, origin, task, jobs.fingerprint(shape, surveyed))
 
 
 def _wake() -> None:
@@ -147,10 +182,10 @@ def _try(wanted: tuple) -> None:
     if len(surveyed.faces) > TRIAL_TRIANGLES and state.previewing != shape.session_uid:
         return
     try:
-        state.trial = _begin("preview", shape, surveyed)
+        state.trial = _begin("preview", shape, surveyed, jobs.job_of(shape, surveyed))
     except (JobError, OSError) as error:
         state.verdict = Verdict(wanted, {"status": "refused", "message": str(error)})
-    _redraw()
+    survey.redraw()
 
 
 def _follow_trial(trial: Work) -> None:
@@ -158,10 +193,11 @@ def _follow_trial(trial: Work) -> None:
         cancel()
         return
     if trial.task.poll():
-        _redraw()
+        survey.redraw()
     if trial.task.outcome:
         trial.task.discard()
         state.verdict = Verdict(trial.fingerprint, trial.task.outcome, trial)
+        state.chosen[trial.uid] = trial.task.outcome.get("chosen") or state.chosen.get(trial.uid, {})
         state.trial, state.changed = None, time.monotonic()
 
 
@@ -169,13 +205,13 @@ def _follow_run(run: Work) -> None:
     shape, task = find(run.uid), run.task
     if shape is None:
         cancel()
-        state.failure = {"message": "The shape was deleted, so its run was cancelled."}
-        _redraw()
+        state.failure = {"message": "The object was deleted, so its run was cancelled."}
+        survey.redraw()
         return
     news = not task.outcome and task.poll()
     fraction, now = task.progress["fraction"], time.monotonic()
-    run.gain = task.progress["gain"] or run.gain
-    if run.gain and (not run.marks or fraction > run.marks[-1][1]):
+    run.steps = max(run.steps, task.progress.get("iteration", 0))
+    if run.steps and (not run.marks or fraction > run.marks[-1][1]):
         run.marks.append((now, fraction))
     if task.outcome and (task.outcome["status"] != "done" or not _user_is_busy()):
         state.run, state.changed, news = None, now, True
@@ -185,12 +221,12 @@ def _follow_run(run: Work) -> None:
             task.discard()
     if news or now - state.changed > 1:
         state.changed = now
-        _redraw()
+        survey.redraw()
 
 
 def _finish(run: Work, shape: Any, outcome: dict[str, Any]) -> None:
-    if outcome["status"] == "done":
-        parts.add_part(shape, run.origin, run.task.folder, outcome["report"])
+    if outcome["status"] == "done" and run.finish:
+        run.finish(shape, outcome["report"])
         return
     state.failure = outcome | {"uid": run.uid, "digest": run.origin.digest}
     if (saved := run.task.folder / "design.npz").exists():
@@ -203,17 +239,11 @@ def _user_is_busy() -> bool:
     return bpy.context.mode != "OBJECT" or any(each.bl_idname.startswith("TRANSFORM_OT") for each in moving)
 
 
-def _redraw() -> None:
-    for window in bpy.context.window_manager.windows:
-        for area in window.screen.areas:
-            if area.type == "VIEW_3D":
-                area.tag_redraw()
-
-
 @bpy.app.handlers.persistent
 def _reset(*_: Any) -> None:
     cancel()
-    state.verdict = state.wanted = state.previewing = state.failure = None
+    state.verdict = state.wanted = state.previewing = state.failure = state.clicking = None
+    state.chosen.clear()
 
 
 def register() -> None:

@@ -3,7 +3,7 @@
 import base64
 import io
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,9 @@ import numpy as np
 from mathutils import Matrix
 
 from vfoam.job.errors import JobError
+from vfoam.job.job import Job, Mesh
 
-from . import jobs, survey
+from . import colors, condition, fields, jobs, survey
 
 SHARP = 0.9  # radians: between the creases of a round strut and the edges of a cut face
 
@@ -57,7 +58,31 @@ def arrays(part: Any) -> dict[str, np.ndarray]:
     return _unpacked(part.vfoam_result.arrays)
 
 
-_parsed = lru_cache(1)(json.loads)
+def earlier(part: Any) -> dict[str, Any]:
+    """The report of the part that this one went on from, or nothing."""
+    return _parsed(part.vfoam_result.earlier or "{}")
+
+
+def gains(part: Any) -> list[float]:
+    """The gain at each step from the even foam on, over all the runs that led to this part."""
+    return earlier(part).get("gains", [1.0]) + [step["gain"] for step in report(part)["history"][1:]]
+
+
+def change(part: Any, now: condition.Condition) -> str:
+    """What was done to the part since its report; empty if that still holds."""
+    return now.change(_record(part), report(part)["print_check"]["up"])
+
+
+def _record(part: Any) -> dict[str, Any]:
+    """A part of version 1 has no record, but its report tells most of it."""
+    if part.vfoam_result.checked:
+        return _parsed(part.vfoam_result.checked)
+    figures = report(part)
+    measures = [figures["triangles"], figures["volume_mm3"]]
+    return {"measures": measures, "stretch": np.eye(3), "planned_up": figures["print_check"]["up"]}
+
+
+_parsed = lru_cache(4)(json.loads)
 
 
 @lru_cache(1)
@@ -65,26 +90,86 @@ def _unpacked(text: str) -> dict[str, np.ndarray]:
     return dict(np.load(io.BytesIO(base64.b64decode(text))))
 
 
-def add_part(shape: Any, origin: Origin, folder: Path, figures: dict[str, Any]) -> Any:
+def add_part(shape: Any, origin: Origin, folder: Path, figures: dict[str, Any], before: Any = None) -> Any:
     """Put a result over the shape, and show it instead, as one undo step. Its mesh is in millimetres."""
     with np.load(folder / "part.npz") as found:
         mesh = _mesh(f"{shape.name} Foam", found["vertices"], found["faces"])
-        for name in ("stress", "deflection"):
-            if name in found:
-                mesh.attributes.new(name, "FLOAT", "POINT").data.foreach_set("value", found[name].astype(np.float32))
-    part = _object(mesh, beside=shape)
+        made = condition.as_made(found["vertices"], found["faces"])
+        _set_values(mesh, found)
+    if material := _main_material(shape):
+        mesh.materials.append(material)
+    part = new_object(mesh, beside=shape)
     part.matrix_world = origin.matrix(shape)
     result = part.vfoam_result
     result.version, result.shape, result.shape_digest, result.unit = jobs.VERSION, shape, origin.digest, origin.unit
     result.report = json.dumps(figures)
+    result.checked = made.record(figures["print_check"]["up"])
+    if is_part(before):
+        result.before, result.earlier = before, json.dumps(report(before) | {"gains": gains(before), "history": []})
     result.arrays = base64.b64encode((folder / "kept.npz").read_bytes()).decode()
     show(part, shape)
     bpy.ops.ed.undo_push(message="Make Foam")
     return part
 
 
+def _set_values(mesh: Any, found: Any) -> None:
+    """Stress and deflection on the vertices; none where modifiers made the analysed mesh another."""
+    for name in ("stress", "deflection"):
+        if name in mesh.attributes:
+            mesh.attributes.remove(mesh.attributes[name])
+        if name in found and len(found[name]) == len(mesh.vertices):
+            mesh.attributes.new(name, "FLOAT", "POINT").data.foreach_set("value", found[name].astype(np.float32))
+
+
+def _main_material(shape: Any) -> Any:
+    """The one that covers most of the shape."""
+    slots, polygons = shape.material_slots, shape.data.polygons
+    if not slots:
+        return None
+    indices = survey.array(polygons, "material_index", np.int32).clip(0, len(slots) - 1)
+    return slots[int(np.bincount(indices, survey.array(polygons, "area", np.float32), len(slots)).argmax())].material
+
+
+def recheck_of(part: Any, now: condition.Condition) -> tuple[Job, bytes]:
+    """The shape's job, stretched as the part has been, and the part's mesh as an NPZ."""
+    shape, result = shape_of(part), part.vfoam_result
+    if shape is None:
+        raise JobError("The shape that this part was made from is gone, and its loads with it. Undo, or make it anew.")
+    surveyed = survey.read(shape)
+    if str(surveyed.shape_digest) != result.shape_digest.split()[0]:
+        raise JobError("The shape has changed since this part was made, so its marks fit no more. Make the part anew.")
+    job = jobs.job_of(shape, surveyed)
+    stretched = Mesh(surveyed.vertices * fields.typed(result.unit) @ now.stretch, surveyed.faces)
+    job = replace(
+        job,
+        shape=stretched,
+        drains=(),
+        foam=replace(job.foam, fill=job.foam.fill or 0.5, cells=report(part)["cells"]),
+        print=replace(job.print, up=now.up(_record(part)["planned_up"])),
+    )
+    data = io.BytesIO()
+    np.savez(data, vertices=now.vertices, faces=now.faces)
+    return job, data.getvalue()
+
+
+def update_part(part: Any, checked: condition.Condition, folder: Path, figures: dict[str, Any]) -> None:
+    """Give the part the report of its new check, as one undo step."""
+    result, kept = part.vfoam_result, arrays(part)
+    with np.load(folder / "part.npz") as found:
+        _set_values(part.data, found)
+        unstretch = np.linalg.inv(checked.stretch)
+        kept = kept | {key: found[key] @ unstretch for key in ("overhangs", "low_points", "trapped")}
+    data = io.BytesIO()
+    np.savez_compressed(data, **kept)  # type: ignore[arg-type]
+    result.arrays = base64.b64encode(data.getvalue()).decode()
+    result.checked, result.report = checked.record(_record(part)["planned_up"]), json.dumps(figures)
+    result.version, result.earlier, result.before = jobs.VERSION, "", None
+    colors.paint(part)
+    bpy.ops.ed.undo_push(message="Check Again")
+
+
 def show(chosen: Any, shape: Any) -> None:
-    """Show and select the shape or one of its parts, and hide the others, which stand in the same place."""
+    """Show and select the shape or one of its parts, and hide the others in that place, from renders too."""
     layer = bpy.context.view_layer
     layer.update()
     if chosen.name not in layer.objects:
@@ -93,10 +178,15 @@ def show(chosen: Any, shape: Any) -> None:
     for obj in layer.objects:
         obj.select_set(False)
         if obj == shape or (is_part(obj) and obj.vfoam_result.shape == shape and obj.matrix_world.translation == place):
-            obj.hide_set(True)
-    chosen.hide_set(False)
+            hide(obj, True)
+    hide(chosen, False)
     chosen.select_set(True)
     layer.objects.active = chosen
+
+
+def hide(obj: Any, hidden: bool) -> None:
+    obj.hide_set(hidden)
+    obj.hide_render = hidden
 
 
 def design_of(part: Any, origin: Origin) -> bytes:
@@ -115,13 +205,13 @@ def add_skeleton(part: Any) -> Any:
     np.maximum.at(thickest, edges, radii[:, None])
     mesh.attributes.new("radius", "FLOAT", "EDGE").data.foreach_set("value", radii.astype(np.float32))
     mesh.attributes.new("point_radius", "FLOAT", "POINT").data.foreach_set("value", thickest)
-    skeleton = _object(mesh, beside=part)
+    skeleton = new_object(mesh, beside=part)
     skeleton.matrix_world = part.matrix_world
     skeleton.show_in_front = True
     return skeleton
 
 
-def _object(mesh: Any, beside: Any) -> Any:
+def new_object(mesh: Any, beside: Any) -> Any:
     obj = bpy.data.objects.new(mesh.name, mesh)
     homes = [each for each in beside.users_collection if not each.library and not each.override_library]
     (homes or [bpy.context.scene.collection])[0].objects.link(obj)
@@ -133,9 +223,11 @@ def _mesh(name: str, vertices: np.ndarray, faces: np.ndarray) -> Any:
     mesh.vertices.add(len(vertices))
     mesh.loops.add(faces.size)
     mesh.polygons.add(len(faces))
-    mesh.attributes["position"].data.foreach_set("vector", vertices.astype(np.float32).ravel())
+    positions = vertices.astype(np.float32).ravel()
+    mesh.attributes["position"].data.foreach_set("vector", positions)
     mesh.attributes[".corner_vert"].data.foreach_set("value", faces.astype(np.int32).ravel())
     mesh.polygons.foreach_set("loop_start", np.arange(0, faces.size, 3, dtype=np.int32))
+    mesh.attributes.new(survey.AS_MADE, "FLOAT_VECTOR", "POINT").data.foreach_set("vector", positions)
     mesh.update(calc_edges=True)
     mesh.set_sharp_from_angle(angle=SHARP)
     return mesh

@@ -3,6 +3,8 @@
 Blender stores a choice by its position in the list, so new choices go at the end.
 """
 
+from typing import Any
+
 import bpy
 from bpy.props import (
     BoolProperty,
@@ -51,13 +53,18 @@ def group(name: str, **properties: object) -> type:
     return type(f"VFOAM_PG_{name}", (bpy.types.PropertyGroup,), {"__annotations__": properties})
 
 
+def _regroup(region: Any, context: Any) -> None:
+    region.skipped, region.owns_group = "", False
+
+
 Region = group(
     "Region",
     kind=EnumProperty(name="Kind", description="What happens at this surface", items=KINDS, options=set()),
     group=StringProperty(
         name="Group", description="The vertex group that marks it. Painted weights shape a load",
-        update=lambda region, context: setattr(region, "skipped", ""),
+        update=_regroup,
     ),
+    owns_group=BoolProperty(description="Marking made the vertex group, so it goes with the mark"),
     skipped=StringProperty(description="A face attribute: the faces between the selected ones"),
     amount=FloatProperty(
         name="Amount", description="How strong the load is", default=5, soft_min=0, step=100, precision=1, options=set()
@@ -80,6 +87,7 @@ Setup = group(
     "Setup",
     version=IntProperty(description="The format of this set-up; 0 if the object has none"),
     unit=FloatProperty(description="Printed millimetres per Blender unit; 0 follows the scene's units", min=0),
+    size_guess=StringProperty(description="How the size was guessed; empty once it is stated"),
     regions=CollectionProperty(type=Region),
     active=IntProperty(name="Region", description="Click to show its settings", min=0, options=set()),
     material_name=StringProperty(),
@@ -94,6 +102,9 @@ Result = group(
     shape_digest=StringProperty(description="Tells whether the shape is still the one that the part was made from"),
     unit=FloatProperty(description="Printed millimetres per Blender unit"),
     report=StringProperty(description="The report, as JSON"),
+    checked=StringProperty(description="Measures of the mesh that the report describes, as JSON"),
+    before=PointerProperty(type=bpy.types.Object, description="The part that this one went on from"),
+    earlier=StringProperty(description="That part's report, with the gains of all its steps, as JSON"),
     arrays=StringProperty(description="The design, the skeleton and the print check's findings, as base64 of an NPZ"),
     color=EnumProperty(
         name="Color", description="What the part's colors show", items=COLORS, options=set(),

@@ -2,7 +2,7 @@
 
 import time
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,21 +12,27 @@ from mathutils.bvhtree import BVHTree
 
 PAINTED_LEAST = 0.01  # a brush leaves weights below this around its stroke
 SPREAD_LEAST = 0.9  # subdivision spreads a plain group; weights over this stay on the faces that were selected
-PROBES = 200  # give the share of thin walls to a few percent
+PROBES = 200  # give the share of flipped or missing faces to a few percent
 MOST_ASTRAY = 0.1  # if more of the probes leave without meeting a face, faces are flipped or missing
 RAYS = 30  # a side; gives a volume to a few percent
 MOST_PROBED = 100_000  # triangles; the search tree of more makes the panel lag
 QUICK = 0.05  # seconds; a slower survey waits until the user has paused
 PAUSE = 0.5  # seconds
+AS_MADE = "vfoam as made"  # a part's point attribute
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Triangles along the world's axes, in Blender units from the object's origin, and weights (n,) by group."""
+    """Triangles along the world's axes, in Blender units from the object's origin, and weights (n,) by group.
+
+    `linear` is the object's rotation and scale. A part's vertices also know where they were `as_made`, in mm.
+    """
 
     vertices: np.ndarray
     faces: np.ndarray
     groups: dict[str, np.ndarray]
+    linear: np.ndarray = field(default_factory=lambda: np.eye(3))
+    as_made: np.ndarray | None = None
 
     @cached_property
     def size(self) -> np.ndarray:
@@ -45,12 +51,6 @@ class Survey:
     def shadows(self) -> np.ndarray:
         """About the area that the shape covers when seen along each axis."""
         return np.abs(self.area_vectors).sum(axis=0) / 2
-
-    @cached_property
-    def rims(self) -> np.ndarray:
-        """About the area of the surface that runs along each axis."""
-        squares = self.area_vectors**2
-        return np.sqrt(squares[:, [1, 2, 0]] + squares[:, [2, 0, 1]]).sum(axis=0)
 
     @cached_property
     def volume(self) -> float:
@@ -120,7 +120,7 @@ def array(collection: Any, key: str, dtype: type, width: int = 1) -> np.ndarray:
     return values.reshape(-1, width) if width > 1 else values
 
 
-def read(obj: Any, scale: float = 1.0) -> Survey:
+def read(obj: Any) -> Survey:
     """A fresh survey, with the groups that the object's regions name."""
     evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
     mesh = evaluated.to_mesh()
@@ -129,6 +129,7 @@ def read(obj: Any, scale: float = 1.0) -> Survey:
         faces = array(mesh.loop_triangles, "vertices", np.int32, 3).astype(np.int64)
         polygons = array(mesh.loop_triangles, "polygon_index", np.int32)
         groups = _weights(obj, mesh)
+        as_made = array(mesh.attributes[AS_MADE].data, "vector", np.float32, 3) if AS_MADE in mesh.attributes else None
         skipped = {
             region.group: array(mesh.attributes[region.skipped].data, "value", np.int32)[polygons] > 0
             for region in obj.vfoam.regions
@@ -140,12 +141,12 @@ def read(obj: Any, scale: float = 1.0) -> Survey:
         for name, drawn in _weights(obj, obj.data).items():
             if drawn.any() and drawn[drawn > 0].min() == 1:
                 groups[name] = (groups[name] > SPREAD_LEAST).astype(float)
-    linear = np.array(evaluated.matrix_world)[:3, :3] * scale
+    linear = np.array(evaluated.matrix_world)[:3, :3]
     if not np.allclose(linear, np.eye(3), rtol=0, atol=1e-6):
         vertices = vertices @ linear.T
     if np.linalg.det(linear) < 0:
         faces = faces[:, ::-1]
-    return _without_strays(Survey(vertices, faces, groups), polygons, skipped)
+    return _without_strays(Survey(vertices, faces, groups, linear, as_made), polygons, skipped)
 
 
 def _weights(obj: Any, mesh: Any) -> dict[str, np.ndarray]:
@@ -176,7 +177,8 @@ def _without_strays(survey: Survey, polygons: np.ndarray, skipped: dict[str, np.
         kept = (weights[corners] > 0).all(axis=1) & ~np.isin(split, strays[name])
         groups[name] = np.concatenate([weights, weights[corners].mean(axis=1) * kept])
     vertices = np.concatenate([vertices, vertices[corners].mean(axis=1)])
-    return Survey(vertices, np.concatenate([np.delete(faces, split, axis=0), *fans]), groups)
+    faces = np.concatenate([np.delete(faces, split, axis=0), *fans])
+    return replace(survey, vertices=vertices, faces=faces, groups=groups, as_made=None)
 
 
 @dataclass
@@ -195,14 +197,25 @@ def recent(obj: Any) -> Survey:
     """The survey for drawing, read again only after a change."""
     key = (tuple(map(tuple, obj.matrix_world.to_3x3())), {region.group for region in obj.vfoam.regions})
     now = time.monotonic()
-    for kept in _kept:
-        fresh = kept.key == key and kept.changed is None
-        patient = kept.cost > QUICK and now - (kept.changed or 0) < PAUSE and not bpy.app.background
-        if kept.uid == obj.session_uid and (fresh or patient):
+    if _kept and (kept := _kept[0]).uid == obj.session_uid:
+        if kept.key != key:
+            kept.key, kept.changed = key, now
+        if kept.changed is None:
+            return kept.survey
+        if kept.cost > QUICK and now - kept.changed < PAUSE and not bpy.app.background:
+            if not bpy.app.timers.is_registered(redraw):
+                bpy.app.timers.register(redraw, first_interval=PAUSE)
             return kept.survey
     survey = read(obj)
     _kept[:] = [_Kept(obj.session_uid, key, survey, time.monotonic() - now)]
     return survey
+
+
+def redraw() -> None:
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            if area.type == "VIEW_3D":
+                area.tag_redraw()
 
 
 @bpy.app.handlers.persistent

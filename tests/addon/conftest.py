@@ -14,6 +14,10 @@ ROOT = Path(__file__).resolve().parents[2]
 PACKAGE = "bl_ext.user_default.vfoam"
 PLATFORM = {"linux": "linux-x64", "win32": "windows-x64", "darwin": "macos-arm64"}
 PROFILE = "BLENDER_USER_RESOURCES"
+MODULES = (
+    "command", "jobs", "live", "marks", "parts", "survey", "worker",
+    "ui.figures", "ui.findings", "ui.layout", "ui.overlay", "ui.panel", "ui.text",
+)  # fmt: skip
 
 
 def pytest_configure(config):
@@ -36,8 +40,7 @@ def addon(built_zip):
 
     bpy.ops.extensions.package_install_files(filepath=str(built_zip), repo="user_default", enable_on_install=True)
     assert PACKAGE in bpy.context.preferences.addons
-    names = ("command", "guess", "jobs", "live", "parts", "survey", "worker", "ui.figures", "ui.panel", "ui.text")
-    return SimpleNamespace(**{name.split(".")[-1]: importlib.import_module(f"{PACKAGE}.{name}") for name in names})
+    return SimpleNamespace(**{name.split(".")[-1]: importlib.import_module(f"{PACKAGE}.{name}") for name in MODULES})
 
 
 @pytest.fixture(autouse=True)

@@ -26,6 +26,15 @@ def imported(path):
     return bpy.context.object
 
 
+@pytest.mark.skipif(not MESHES.exists(), reason="needs the reference meshes")
+def test_auto_makes_a_part_of_a_small_machine_part_on_filament():
+    setup = imported(MESHES / "prusa_y_belt_idler.stl").vfoam
+    bpy.ops.vfoam.set_up()
+    setup.printer = "filament"
+    assert bpy.ops.vfoam.run() == {"FINISHED"}
+    assert max(bpy.context.object.dimensions) == pytest.approx(max(setup.id_data.dimensions), rel=0.01)
+
+
 @pytest.mark.parametrize("path", sorted(MESHES.glob("*.[so3]*")), ids=lambda path: path.name)
 def test_every_shared_mesh_gives_a_closed_part(path):
     shape = imported(path)

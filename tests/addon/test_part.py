@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 bpy = pytest.importorskip("bpy")
+bmesh = pytest.importorskip("bmesh")
 scenes = pytest.importorskip("scenes")
 
 
@@ -18,6 +19,7 @@ def finished_file(addon, tmp_path_factory):
     bpy.ops.wm.read_homefile(use_empty=True)
     shape = scenes.cube(location=(3, -2, 1), iterations=6)
     shape.scale = (-1, 1, 0.8)
+    shape.data.materials.append(bpy.data.materials.new("Brass"))
     assert bpy.ops.vfoam.run() == {"FINISHED"}
     path = tmp_path_factory.mktemp("finished") / "finished.blend"
     bpy.ops.wm.save_as_mainfile(filepath=str(path))
@@ -79,7 +81,85 @@ def test_colored_by_bend_the_held_end_is_blue_and_the_pushed_end_red(part):
     redness = colors[:, 0] - colors[:, 2]
     assert redness[heights < -7.9].max() < 0 < redness[heights > 7.9].mean()
     part.vfoam_result.color = "PLAIN"
-    assert not part.data.color_attributes and not part.data.materials
+    assert not part.data.color_attributes
+
+
+def test_a_render_shows_only_the_part_in_the_shapes_material(part):
+    assert [each for each in bpy.data.objects if not each.hide_render] == [part]
+    for part.vfoam_result.color, material in (("PLAIN", "Brass"), ("STRESS", "vfoam Colors"), ("PLAIN", "Brass")):
+        assert [slot.material.name for slot in part.material_slots] == [material]
+    bpy.ops.vfoam.show_shape()
+    assert [each.name for each in bpy.data.objects if not each.hide_render] == ["Cube"]
+
+
+def test_the_shape_of_a_deleted_part_is_one_press_away(addon, part):
+    bpy.ops.object.delete()
+    assert scenes.panel(addon).can_press('Show "Cube"')
+    bpy.ops.vfoam.show_shape(name="Cube")
+    assert bpy.context.object.visible_get() and not bpy.context.object.hide_render
+
+
+def drawn(addon):
+    bpy.context.view_layer.update()
+    return scenes.panel(addon)
+
+
+def test_moving_a_part_and_applying_its_transform_leave_its_figures_true(addon, part):
+    part.location.x += 5
+    part.rotation_euler.z += 1
+    assert "Takes" in drawn(addon).text
+    bpy.ops.object.transform_apply()
+    assert "Takes" in drawn(addon).text
+    part.vfoam_result.color = "STRESS"
+    assert "Takes" in drawn(addon).text
+    part.rotation_euler.x = np.pi / 2
+    assert "laid on another side" in drawn(addon).text
+
+
+@pytest.mark.parametrize("applied", [False, True])
+def test_a_scaled_part_shows_its_true_size_and_no_old_figure(addon, part, applied, tmp_path, capfd):
+    part.scale *= 0.5
+    if applied:
+        bpy.ops.object.transform_apply()
+    panel = drawn(addon)
+    assert "10 × 10 × 8.0 mm" in panel.text and "out of date" in panel.text and panel.can_press("Check Again")
+    assert not any(words in panel.text for words in ("Takes", "Weighs", "Bends", "Gives way"))
+    bpy.ops.vfoam.export_part(filepath=str(tmp_path / "part.stl"))
+    assert "Warning: This part was scaled" in capfd.readouterr().out
+
+
+def test_a_part_with_its_half_deleted_is_said_to_be_open_and_is_exported_with_a_warning(addon, part, tmp_path, capfd):
+    mesh = bmesh.new()
+    mesh.from_mesh(part.data)
+    bmesh.ops.delete(mesh, geom=[vertex for vertex in mesh.verts if vertex.co.z > 0])
+    mesh.to_mesh(part.data)
+    part.data.update()
+    panel = drawn(addon)
+    assert "was edited" in panel.text and "is open" in panel.text and not panel.can_press("Check Again")
+    bpy.ops.vfoam.export_part(filepath=str(tmp_path / "part.stl"))
+    assert "is open" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize("sidebar", [220, 280])
+def test_no_text_of_the_report_is_cut_in_a_narrow_sidebar(addon, part, monkeypatch, sidebar):
+    monkeypatch.setattr(addon.layout, "sidebar", lambda: sidebar)
+    assert scenes.panel(addon).cut == []
+
+
+def test_a_part_that_a_warning_puts_in_doubt_gets_no_tick(addon, part):
+    report = json.loads(part.vfoam_result.report) | {"safety_factor": 5}
+    assert addon.findings.verdict(report | {"doubts": []})[1] == "CHECKMARK"
+    text, icon = addon.findings.verdict(report | {"doubts": ["It bends too far. Raise the fill."]})
+    assert icon == "ERROR" and text.endswith("Raise the fill.")
+
+
+def test_a_comparison_says_what_got_better_and_what_got_worse(addon):
+    before = {"mass_g": 28.0, "max_deflection_mm": 0.17, "safety_factor": 8.1, "cases": {"a": {"force_N": 98.0665}}}
+    after = before | {"mass_g": 28.1, "max_deflection_mm": 0.15, "safety_factor": 6.3}
+    assert addon.findings.comparison(after, before) == [
+        ("Bends less: 0.15 mm, was 0.17 mm", True),
+        ("Weaker: 63 kg, was 81 kg", False),
+    ]
 
 
 def test_the_skeleton_has_an_edge_and_a_radius_for_each_strut(part):
@@ -90,13 +170,20 @@ def test_the_skeleton_has_an_edge_and_a_radius_for_each_strut(part):
     assert scenes.world_bounds(skeleton) == pytest.approx(scenes.world_bounds(part), abs=0.3)
 
 
-def test_optimizing_further_starts_where_the_part_left_off(part):
+def test_optimizing_further_starts_where_the_part_left_off(addon, part):
     first = json.loads(part.vfoam_result.report)
     bpy.data.objects["Cube"].vfoam.solver.iterations = 2
     bpy.ops.vfoam.run()
     second = json.loads(bpy.context.object.vfoam_result.report)
     assert bpy.context.object != part
     assert second["history"][1]["gain"] > first["history"][1]["gain"]
+    text = scenes.panel(addon).text
+    assert f"after {first['iterations'] + second['iterations']} steps" in text and (
+        ", was " in text or "No better" in text
+    )
+    assert part.hide_render
+    bpy.ops.vfoam.show_earlier()
+    assert [each for each in bpy.data.objects if not each.hide_render] == [part]
 
 
 def test_a_part_of_a_shape_that_has_changed_is_not_optimized_further(part):

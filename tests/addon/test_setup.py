@@ -8,28 +8,73 @@ import pytest
 bpy = pytest.importorskip("bpy")
 bmesh = pytest.importorskip("bmesh")
 scenes = pytest.importorskip("scenes")
-
-
-def job_of(addon, obj=None):
-    obj = obj or bpy.context.object
-    return addon.jobs.job_of(obj, addon.survey.read(obj))
-
-
-def marked_area(job, region):
-    corners = job.shape.vertices[job.shape.faces[np.isin(job.shape.faces, region.vertices).all(axis=1)]]
-    return np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1).sum() / 2
+job_of, marked_area = scenes.job_of, scenes.marked_area
 
 
 @pytest.mark.parametrize(
-    ("units", "scene_scale", "printed"),
-    [(2, 1, 80), (40, 1, 40), (0.05, 1, 50), (120, 0.001, 120), (3, 0.0254, 76.2), (40_000, 1, 80)],
+    ("units", "scene_scale", "printed", "guess"),
+    [
+        (8, 0.001, 8, ""),
+        (3, 0.0254, 76.2, ""),
+        (0.05, 1, 50, ""),
+        (0.01, 1, 10, ""),
+        (8, 1, 8, "millimetres"),
+        (1.35, 1, 34.29, "inches"),
+        (0.8, 1, 80, "ornament"),
+    ],
 )
-def test_the_first_size_is_printable(units, scene_scale, printed):
+def test_the_first_size_is_the_stated_one_or_else_a_guess_that_is_said(addon, units, scene_scale, printed, guess):
     bpy.context.scene.unit_settings.scale_length = scene_scale
     bpy.ops.mesh.primitive_cube_add()
     bpy.context.object.scale = [units / 2] * 3
     bpy.ops.vfoam.set_up()
     assert bpy.context.object.vfoam.size == pytest.approx(printed, rel=1e-5)
+    text = scenes.panel(addon).text
+    assert ("a guess" in text) == bool(guess) and guess in text
+    bpy.ops.vfoam.use_unit(scale=25.4)
+    assert bpy.context.object.vfoam.size == pytest.approx(25.4 * units) and "a guess" not in scenes.panel(addon).text
+
+
+def bare_curve():
+    bpy.ops.curve.primitive_bezier_curve_add()
+
+
+def two_metaballs():
+    for x in (0, 2):
+        bpy.ops.object.metaball_add(location=(x, 0, 0))
+
+
+@pytest.mark.parametrize("add", [lambda: bpy.ops.object.text_add(), bare_curve, two_metaballs])
+def test_a_text_a_curve_or_a_metaball_becomes_a_closed_shape_and_stays_itself(addon, add):
+    add()
+    source, kind = bpy.context.object, bpy.context.object.type
+    assert scenes.panel(addon).can_press("Set Up Foam")
+    bpy.ops.vfoam.set_up()
+    shape = bpy.context.object
+    assert (np.bincount([loop.edge_index for loop in shape.data.loops]) == 2).all()
+    assert scenes.volume(job_of(addon).shape.vertices[job_of(addon).shape.faces]) > 1000
+    assert source.type == kind and [each for each in bpy.data.objects if each.visible_get()] == [shape]
+    if kind == "META":
+        assert scenes.world_bounds(shape).mean(axis=0) == pytest.approx([1, 0, 0], abs=0.1)
+
+
+def test_an_empty_text_is_refused_and_leaves_nothing_behind():
+    bpy.ops.object.text_add()
+    bpy.context.object.data.body = ""
+    with pytest.raises(RuntimeError, match="no surface"):
+        bpy.ops.vfoam.set_up()
+    assert len(bpy.data.objects) == 1 and not bpy.data.meshes
+
+
+@pytest.mark.parametrize("sidebar", [220, 280])
+def test_no_text_of_the_set_up_is_cut_in_a_narrow_sidebar(addon, monkeypatch, sidebar):
+    monkeypatch.setattr(addon.layout, "sidebar", lambda: sidebar)
+    setup = scenes.cube().vfoam
+    assert "Thickest" not in scenes.panel(addon).text
+    setup.printer, setup.surface, setup.material_preset, setup.use_max_strut = "filament", "Skin", "Custom", True
+    assert "Thickest" in scenes.panel(addon).text
+    for setup.active in range(2):
+        assert scenes.panel(addon).cut == []
 
 
 def test_scale_rotation_mirroring_and_modifiers_reach_the_job(addon):
@@ -122,16 +167,6 @@ def test_cell_size_sets_the_number_of_cells(addon):
     setup.pattern = "walls"
     setup.cell_size = 5
     assert job_of(addon).foam.cells == 4**2
-
-
-def test_the_guessed_fill_leaves_room_beyond_a_skin(addon):
-    setup = scenes.cube().vfoam
-    setup.auto_fill = setup.auto_cells = True
-    setup.foam.skin = 2
-    assert 1 - (16 / 20) ** 3 + 0.05 < job_of(addon).foam.fill < 0.8
-    setup.auto_fill = False
-    chosen, setup.foam.skin = setup.fill, 1
-    assert setup.fill == chosen
 
 
 def test_a_body_that_is_inside_out_does_not_spoil_the_grams(addon):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import tomllib
 
 import pytest
 
@@ -20,22 +21,62 @@ def start(addon, **settings):
     return shape, addon.live.state.worker.process
 
 
-def test_an_impossible_fill_is_said_with_a_cure_and_the_cure_gives_a_preview(addon, live):
-    shape = scenes.cube()
-    shape.vfoam.fill = 2
-    scenes.tick_until(live, lambda: live.watch(shape))
-    drawn = scenes.panel(addon)
-    assert "Set Fill to" in drawn.text and not drawn.can_press("Make Foam")
-    bpy.ops.vfoam.cure(key="fill", value=live.watch(shape)["cure"]["fill"])
-    scenes.tick_until(live, lambda: live.watch(shape))
-    assert scenes.panel(addon).can_press("Make Foam")
+@pytest.mark.parametrize(("fill", "cells"), [(2, 8), (2, 600), (2, 0)])
+def test_one_press_cures_an_impossible_set_up(addon, live, fill, cells):
+    foam = scenes.cube().vfoam.foam
+    foam.fill, foam.cells = fill / 100, cells
+    drawn = scenes.tried(addon)
+    assert drawn.can_press("Use These Values") and not drawn.can_press("Make Foam")
+    bpy.ops.vfoam.cure()
+    assert scenes.tried(addon).can_press("Make Foam")
+    assert (bool(foam.fill), bool(foam.cells)) == (bool(fill), bool(cells))
     assert abs(live.state.verdict.work.task.foam["points"]).max() == pytest.approx(10, abs=1)
+
+
+def test_auto_leaves_room_beyond_a_skin_and_a_job_file_has_what_it_chose(addon, tmp_path):
+    setup = scenes.cube().vfoam
+    setup.auto_fill = setup.auto_cells = True
+    setup.foam.skin = 2
+    assert scenes.tried(addon).can_press("Make Foam")
+    assert 1 - (16 / 20) ** 3 + 0.05 < setup.fill / 100 < 0.8
+    bpy.ops.vfoam.export_job(filepath=str(tmp_path / "job.toml"))
+    assert tomllib.loads((tmp_path / "job.toml").read_text())["foam"]["fill"] == pytest.approx(setup.fill / 100)
+    setup.auto_fill = False
+    assert setup.foam.fill == pytest.approx(setup.fill / 100)
+
+
+def test_the_panel_says_when_the_thinnest_strut_drives_the_fill_up(addon):
+    setup = scenes.cube(loaded=False).vfoam
+    setup.auto_fill = True
+    assert "thinnest strut" not in scenes.tried(addon).text
+    setup.cell_size = 4
+    assert "thinnest strut, 0.8 mm" in scenes.tried(addon).text
+
+
+def test_a_thin_plate_is_said_to_be_too_thin(addon):
+    shape = scenes.cube()
+    shape.scale.z, shape.vfoam.auto_fill, shape.vfoam.auto_cells = 0.08, True, True
+    drawn = scenes.tried(addon)
+    assert "too thin to gain from foam" in drawn.text and not drawn.can_press("Make Foam")
+
+
+def test_cancel_stays_in_its_row_throughout_a_run(addon, live):
+    start(addon, iterations=5000)
+    rows = set()
+
+    def optimizing():
+        rows.add([text for text, _ in scenes.panel(addon).items].index("Cancel"))
+        return live.state.run.steps
+
+    scenes.tick_until(live, optimizing)
+    assert len(rows) == 1
 
 
 def test_stop_and_keep_gives_a_part_as_one_undo_step_even_after_a_rename(addon, live):
     shape, _ = start(addon, iterations=5000)
-    scenes.tick_until(live, lambda: live.state.run.gain)
-    assert "as stiff as an even foam" in scenes.panel(addon).text and live.state.run.task.foam
+    scenes.tick_until(live, lambda: live.state.run.steps)
+    text = scenes.panel(addon).text
+    assert "steps so far" in text and "×" not in text and live.state.run.task.foam
     shape.name = "Renamed"
     bpy.ops.ed.undo_push(message="Rename")
     bpy.ops.vfoam.stop()

@@ -15,6 +15,11 @@ from vfoam.storage.batch import safe_names
 from .. import jobs
 
 
+def object_mode() -> None:
+    if bpy.context.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
+
+
 class Action(bpy.types.Operator):
     """An operator on the active shape, whose `act` may raise JobError."""
 

@@ -7,12 +7,7 @@ import bpy
 from vfoam.job.errors import JobError
 
 from .. import jobs, live, parts, survey, worker
-from .base import Action
-
-
-def object_mode() -> None:
-    if bpy.context.mode != "OBJECT":
-        bpy.ops.object.mode_set(mode="OBJECT")
+from .base import Action, object_mode
 
 
 class VFOAM_OT_run(Action):
@@ -31,23 +26,23 @@ class VFOAM_OT_run(Action):
     def poll(cls, context: Any) -> bool:
         return not live.state.run and (jobs.is_shape(context.object) or parts.is_part(context.object))
 
-    def subject(self, context: Any) -> tuple[Any, survey.Survey, bytes | None]:
-        """The shape, its survey, and the design to go on from if a part is active."""
+    def subject(self, context: Any) -> tuple[Any, survey.Survey, bytes | None, Any]:
+        """The shape, its survey, and, if a part is active, its design and that part."""
         object_mode()
         part = context.object if parts.is_part(context.object) else None
         shape = parts.shape_of(part) if part else context.object
         if shape is None:
             raise JobError("The shape that this part was made from is gone, so it cannot be optimized further.")
         surveyed = survey.read(shape)
-        return shape, surveyed, parts.design_of(part, parts.Origin.of(shape, surveyed)) if part else None
+        return shape, surveyed, parts.design_of(part, parts.Origin.of(shape, surveyed)) if part else None, part
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         return self.attempt(lambda context: live.start(*self.subject(context)), context)
 
     def act(self, context: Any) -> None:
-        shape, surveyed, design = self.subject(context)
+        shape, surveyed, design, part = self.subject(context)
         with worker.blocking("run", jobs.job_of(shape, surveyed), design) as task:
-            parts.add_part(shape, parts.Origin.of(shape, surveyed), task.folder, task.wait()["report"])
+            parts.add_part(shape, parts.Origin.of(shape, surveyed), task.folder, task.wait()["report"], part)
 
 
 class VFOAM_OT_resume(Action):

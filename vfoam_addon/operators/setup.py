@@ -3,22 +3,20 @@
 # Blender declares properties as annotations that are no types.
 # mypy: disable-error-code="valid-type"
 
+from dataclasses import replace
 from typing import Any
 
-import bmesh
-import bpy
-from bpy.props import EnumProperty, FloatProperty, StringProperty
+from bpy.props import FloatProperty, StringProperty
 
 from vfoam.job.errors import JobError
 from vfoam.job.values import SECTIONS
 
-from .. import dials, fields, guess, jobs, survey
-from ..properties import KINDS
-from .base import Action, Export
+from .. import convert, dials, fields, jobs, live, marks, parts, survey, worker
+from .base import Action, Export, object_mode
 
 
 class VFOAM_OT_set_up(Action):
-    """Get this mesh ready to become a foam. The mesh itself stays as it is"""
+    """Get this object ready to become a foam. It stays as it is; of a text, curve or metaball a mesh is made"""
 
     bl_idname = "vfoam.set_up"
     bl_label = "Set Up Foam"
@@ -27,121 +25,84 @@ class VFOAM_OT_set_up(Action):
     @classmethod
     def poll(cls, context: Any) -> bool:
         obj = context.object
-        return obj is not None and obj.type == "MESH" and not obj.library and not jobs.is_shape(obj)
+        return obj is not None and obj.type in ("MESH", *convert.TYPES) and not obj.library and not jobs.is_shape(obj)
 
     def act(self, context: Any) -> None:
-        obj, setup = context.object, context.object.vfoam
+        obj = context.object if context.object.type == "MESH" else _stand_in(context.object)
+        setup = obj.vfoam
         setup.version = jobs.VERSION
-        setup.unit = guess.millimetres_per_unit(survey.read(obj).size.max(), jobs.scene_millimetres(obj))
+        reading = jobs.readings(obj, survey.read(obj))[0]
+        if not reading.stated:
+            setup.unit = reading.scale
+            setup.size_guess = f"if it was drawn in {reading.unit}" if reading.unit else "the size of an ornament"
         for group in SECTIONS:  # stored outright, so that other defaults in a later version leave this file as it is
             fields.write(setup, group, fields.read(setup, group))
+        setup.use_lining = True
         setup.printer = setup.print.process
         setup.material_preset = dials.USUAL_MATERIAL[setup.print.process]
 
 
+def _stand_in(source: Any) -> Any:
+    """A mesh object in the place of one that is no mesh, which is hidden."""
+    object_mode()
+    obj = parts.new_object(convert.solid_mesh(source), beside=source)
+    obj.name, obj.matrix_world = f"{source.name} Shape", source.matrix_world
+    for each in convert.family(source):
+        parts.hide(each, True)
+    parts.show(obj, obj)
+    return obj
+
+
+class VFOAM_OT_use_unit(Action):
+    """Print the shape at this size"""
+
+    bl_idname = "vfoam.use_unit"
+    bl_label = "Use Unit"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    scale: FloatProperty(description="Printed millimetres per Blender unit", min=0)
+
+    def act(self, context: Any) -> None:
+        context.object.vfoam.unit, context.object.vfoam.size_guess = self.scale, ""
+
+
 class VFOAM_OT_remove_setup(Action):
-    """Forget this object's foam settings. Its vertex groups and finished parts stay"""
+    """Forget this object's foam settings and marks. Your own vertex groups and the finished parts stay"""
 
     bl_idname = "vfoam.remove_setup"
     bl_label = "Remove Set-Up"
     bl_options = {"UNDO", "INTERNAL"}
 
     def act(self, context: Any) -> None:
-        context.object.property_unset("vfoam")
-
-
-class VFOAM_OT_select_faces(Action):
-    """Go to Edit Mode, to select where the part is held or loaded"""
-
-    bl_idname = "vfoam.select_faces"
-    bl_label = "Select Faces to Mark"
-    bl_options = {"UNDO", "INTERNAL"}
-
-    def act(self, context: Any) -> None:
-        if not bpy.ops.object.mode_set.poll():
-            raise JobError("This object is hidden or linked, so it cannot be edited.")
-        bpy.ops.object.mode_set(mode="EDIT")
-        bpy.ops.mesh.select_mode(type="FACE")
-        bpy.ops.mesh.select_all(action="DESELECT")
-
-
-class VFOAM_OT_add_region(Action):
-    """Mark the Edit Mode selection, or else a vertex group"""
-
-    bl_idname = "vfoam.add_region"
-    bl_label = "Mark Region"
-    bl_options = {"UNDO"}
-
-    kind: EnumProperty(name="Kind", items=KINDS)
-    group: StringProperty(name="Group", description="A vertex group; empty takes the selection", options={"SKIP_SAVE"})
-
-    @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
-        what = "the selection" if context.mode == "EDIT_MESH" else "the active vertex group"
-        return next(f"{about}.\nMarks {what}" for kind, _, about, *_ in KINDS if kind == properties.kind)
-
-    def act(self, context: Any) -> None:
         obj = context.object
-        group, skipped = obj.vertex_groups.get(self.group) if self.group else obj.vertex_groups.active, ""
-        if obj.mode == "EDIT" and not self.group:
-            group, skipped = self.from_selection(obj)
-        if group is None:
-            raise JobError("There is no such vertex group. Select faces in Edit Mode, and mark those.")
-        region = obj.vfoam.regions.add()
-        region.kind, region.group, region.skipped = self.kind, group.name, skipped
-        obj.vfoam.active = len(obj.vfoam.regions) - 1
-
-    def from_selection(self, obj: Any) -> tuple[Any, str]:
-        """A new vertex group; and, if its vertices span faces that are not selected, an attribute that says which."""
-        mesh = bmesh.from_edit_mesh(obj.data)
-        if not obj.data.total_vert_sel:
-            raise JobError("Nothing is selected. Select faces, edges or vertices first.")
-        group = obj.vertex_groups.new(name=next(label for kind, label, *_ in KINDS if kind == self.kind))
-        weights = mesh.verts.layers.deform.verify()
-        for vertex in mesh.verts:
-            if vertex.select:
-                vertex[weights][group.index] = 1.0
-        spanned = [not face.select and all(vertex.select for vertex in face.verts) for face in mesh.faces]
-        skipped = ""
-        if any(spanned):
-            layer = mesh.faces.layers.int.new(f"vfoam skipped {group.name}")
-            for face, flag in zip(mesh.faces, spanned, strict=True):
-                face[layer] = flag
-            skipped = layer.name
-        bmesh.update_edit_mesh(obj.data)
-        bpy.ops.mesh.select_all(action="DESELECT")
-        obj.update_from_editmode()
-        return group, skipped
-
-
-class VFOAM_OT_remove_region(Action):
-    """Take this off the list. Its vertex group stays"""
-
-    bl_idname = "vfoam.remove_region"
-    bl_label = "Remove"
-    bl_options = {"UNDO", "INTERNAL"}
-
-    index: bpy.props.IntProperty()
-
-    def act(self, context: Any) -> None:
-        setup = context.object.vfoam
-        setup.regions.remove(self.index)
-        setup.active = min(setup.active, len(setup.regions) - 1)
+        with marks.editable(obj):
+            while obj.vfoam.regions:
+                marks.erase(obj, obj.vfoam.regions[0])
+                obj.vfoam.regions.remove(0)
+        obj.property_unset("vfoam")
 
 
 class VFOAM_OT_cure(Action):
-    """Change the setting to a value that works"""
+    """Change the settings to values that work"""
 
     bl_idname = "vfoam.cure"
-    bl_label = "Use This Value"
+    bl_label = "Use These Values"
     bl_options = {"UNDO", "INTERNAL"}
 
-    key: StringProperty()
+    key: StringProperty(description="One foam setting; empty takes the last refusal's cure", options={"SKIP_SAVE"})
     value: FloatProperty()
 
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return jobs.is_shape(context.object) or parts.is_part(context.object)
+
     def act(self, context: Any) -> None:
-        foam = context.object.vfoam.foam
-        setattr(foam, self.key, type(getattr(foam, self.key))(self.value))
+        shape = parts.shape_of(context.object) if parts.is_part(context.object) else context.object
+        if shape is None or not (cure := {self.key: self.value} if self.key else live.cure(shape)):
+            raise JobError("Select the shape that was refused.")
+        for key, value in cure.items():
+            setattr(shape.vfoam.foam, key, type(getattr(shape.vfoam.foam, key))(value))
+        live.state.failure = None
 
 
 class VFOAM_OT_export_job(Export):
@@ -156,16 +117,12 @@ class VFOAM_OT_export_job(Export):
     def act(self, context: Any) -> None:
         from vfoam.job.file import write_job
 
-        write_job(jobs.job_of(context.object, survey.read(context.object)), self.path())
+        job = jobs.job_of(context.object, survey.read(context.object))
+        if automatic := [key for key in fields.AUTOMATIC if not getattr(job.foam, key)]:
+            with worker.blocking("choose", job) as task:
+                job = replace(job, foam=replace(job.foam, **{key: task.wait()["chosen"][key] for key in automatic}))
+        write_job(job, self.path())
         self.report({"INFO"}, f"Wrote {self.path()}")
 
 
-CLASSES = (
-    VFOAM_OT_set_up,
-    VFOAM_OT_remove_setup,
-    VFOAM_OT_select_faces,
-    VFOAM_OT_add_region,
-    VFOAM_OT_remove_region,
-    VFOAM_OT_cure,
-    VFOAM_OT_export_job,
-)
+CLASSES = (VFOAM_OT_set_up, VFOAM_OT_use_unit, VFOAM_OT_remove_setup, VFOAM_OT_cure, VFOAM_OT_export_job)

@@ -1,7 +1,7 @@
 """What the viewport shows besides objects: regions and arrows, the moving foam, the print check and legends."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import blf
@@ -11,7 +11,7 @@ import numpy as np
 from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix, Vector
 
-from .. import colors, jobs, live, parts, survey
+from .. import colors, condition, jobs, live, parts, survey
 from . import figures
 from .figures import Figure
 from .text import figure
@@ -29,6 +29,7 @@ FINDINGS = {
 }
 THIN, THICK = np.array([1.0, 0.88, 0.62]), np.array([1.0, 0.47, 0.1])
 ARROW, DOT = 0.22, 0.012  # of the shape's longest side
+HIDDEN = 0.6  # how strongly arrows and dots show through the shape
 NEARER = 2e-3  # of the way to the eye: lifts a marked area off the surface that it lies on
 
 _handlers: list[Any] = []
@@ -77,20 +78,49 @@ def _view() -> None:
         matrix = work.origin.matrix(shape)
         toward = tuple(np.round((context.region_data.view_matrix @ matrix)[2].xyz.normalized(), 1))
         _draw("foam", (work.task.folder, work.task.frames, toward), partial(_foam, work, toward), matrix)
-    _solid()
     if jobs.is_shape(obj):
-        surveyed = survey.recent(obj)
-        _draw("marks", jobs.fingerprint(obj, surveyed), lambda: _marks(obj, surveyed), _place(obj))
-    elif parts.is_part(obj) and obj.vfoam_result.highlight:
-        _draw("overhangs", obj.vfoam_result.report, lambda: _overhangs(obj), obj.matrix_world)
+        _arrows(obj)
+        if (clicking := state.clicking) and clicking.uid == obj.session_uid:
+            _hover(obj, clicking)
+    elif parts.is_part(obj) and obj.vfoam_result.highlight and not parts.change(obj, now := condition.of(obj)):
+        matrix = _place(obj) @ Matrix.Scale(1 / obj.vfoam_result.unit, 4) @ _motion(now)
+        _solid()
+        _draw("overhangs", obj.vfoam_result.report, lambda: _overhangs(obj), matrix)
         _solid(in_front=True)
-        _draw("findings", obj.vfoam_result.report, lambda: _findings(obj), obj.matrix_world)
+        _draw("findings", obj.vfoam_result.report, lambda: _findings(obj), matrix)
+    gpu.state.blend_set("NONE")
     gpu.state.depth_mask_set(False)
     gpu.state.depth_test_set("NONE")
 
 
 def _place(obj: Any) -> Any:
     return Matrix.Translation(obj.matrix_world.translation)
+
+
+def _motion(now: condition.Condition) -> Any:
+    """From a part as it was made to where it is now."""
+    return Matrix.Translation(now.shift) @ Matrix(now.turn @ now.stretch).to_4x4()
+
+
+def _arrows(obj: Any) -> None:
+    """Those that the shape hides, as in a bolt hole, show through it."""
+    surveyed = survey.recent(obj)
+    key, marks = jobs.fingerprint(obj, surveyed), cache(lambda: _marks(obj, surveyed))
+    gpu.state.blend_set("ALPHA")
+    gpu.state.depth_mask_set(False)
+    gpu.state.depth_test_set("GREATER")
+    _draw("hidden marks", key, lambda: (marks()[0], marks()[1] * (1, 1, 1, HIDDEN)), _place(obj))
+    _solid()
+    _draw("marks", key, marks, _place(obj))
+
+
+def _hover(obj: Any, clicking: Any) -> None:
+    """What a click would take."""
+    corners = clicking.picker.vertices[clicking.picker.faces[clicking.hover]].reshape(-1, 3)
+    tint = (*(0.5 + np.array(REGION_COLORS[clicking.kind]) / 2), 0.5)
+    gpu.state.blend_set("ALPHA")
+    gpu.state.depth_test_set("NONE")
+    _draw("hover", corners.tobytes(), lambda: (corners, np.tile(tint, (len(corners), 1))), _place(obj))
 
 
 def _regions(obj: Any, surveyed: survey.Survey) -> list[Any]:
@@ -175,8 +205,10 @@ def _legend() -> None:
     scale, result = context.preferences.system.ui_scale, part.vfoam_result
     tools = next((region.width for region in context.area.regions if region.type == "TOOLS"), 0)
     frame = Matrix.Translation((tools + 20 * scale, 30 * scale, 0)) @ Matrix.Scale(scale, 4)
-    labels = []
-    if result.color in colors.SCALES:
+    labels, stale = [], parts.change(part, condition.of(part))
+    if result.color in colors.SCALES and stale:
+        labels.append((0, 0, "The colors are out of date"))
+    elif result.color in colors.SCALES:
         _, key, title, unit = colors.SCALES[result.color]
         top = parts.report(part)[key] or 0
         _draw("ramp", None, lambda: figures.bar(colors.ramp(np.linspace(0, 1, 17)), 16, 140), frame)
@@ -187,7 +219,7 @@ def _legend() -> None:
             (24, 66, figure(top / 2)),
             (24, 0, "0"),
         ]
-    for row, (key, (name, color)) in enumerate(FINDINGS.items() if result.highlight else ()):
+    for row, (key, (name, color)) in enumerate(FINDINGS.items() if result.highlight and not stale else ()):
         x, y = 130 * (result.color in colors.SCALES), 22 * row
         swatch = partial(figures.bar, np.array([(*color, 1)] * 2), 12, 12)
         _draw(f"swatch {key}", None, swatch, frame @ Matrix.Translation((x, y, 0)))

@@ -4,11 +4,14 @@ from typing import Any
 
 import bpy
 
+from .. import live
+from ..operators.clicking import HINT
 from ..properties import KINDS, UNITS
-from .text import labelled, paragraph
+from .layout import MENU, NUMBER, field, labelled, paragraph, width
 
 ICONS = {kind: icon for kind, _, _, icon, _ in KINDS}
 UNIT_NAMES = {unit: name for unit, name, _ in UNITS}
+QUANTITIES = {"KG": "Weight", "N": "Force", "KPA": "Pressure"}
 
 
 def amount(region: Any) -> str:
@@ -34,50 +37,67 @@ class VFOAM_UL_regions(bpy.types.UIList):
 
 class VFOAM_MT_add_region(bpy.types.Menu):
     bl_label = "Mark"
-    bl_description = "Mark a region to keep solid or a drain hole, or use a vertex group that you have painted"
+    bl_description = "Mark a region to keep solid or a drain hole, select in Edit Mode, or use a painted vertex group"
 
     def draw(self, context: Any) -> None:
-        group = context.object.vertex_groups.active
+        layout, group = self.layout, context.object.vertex_groups.active
+        layout.operator_context = "INVOKE_DEFAULT"
+        for kind, label, _, icon, _ in KINDS[2:]:
+            layout.operator(_marker(context), text=label, icon=icon).kind = kind
         if context.mode != "EDIT_MESH":
-            self.layout.label(text=f'Use the Group "{group.name}" as' if group else "No Vertex Group to Use")
-            self.layout.separator()
-            self.layout.enabled = group is not None
-        for kind, label, _, icon, _ in KINDS:
-            self.layout.operator("vfoam.add_region", text=label, icon=icon).kind = kind
+            layout.separator()
+            layout.operator("vfoam.select_faces", icon="FACESEL")
+        if context.mode != "EDIT_MESH" and group:
+            layout.separator()
+            for kind, label, _, icon, _ in KINDS:
+                layout.operator("vfoam.add_region", text=f'Group "{group.name}" as {label}', icon=icon).kind = kind
+
+
+def _marker(context: Any) -> str:
+    return "vfoam.add_region" if context.mode == "EDIT_MESH" else "vfoam.pick"
 
 
 def draw(layout: Any, context: Any) -> None:
-    obj, setup = context.object, context.object.vfoam
-    row = layout.row(align=True)
-    if context.mode == "EDIT_MESH":
-        row.enabled = obj.data.total_vert_sel > 0
-        for kind, label, _, icon, _ in KINDS[:2]:
-            row.operator("vfoam.add_region", text=label, icon=icon).kind = kind
-    else:
-        row.operator("vfoam.select_faces", icon="FACESEL")
+    obj, setup, clicking = context.object, context.object.vfoam, live.state.clicking
+    editing, row = context.mode == "EDIT_MESH", layout.row(align=True)
+    row.enabled = not editing or obj.data.total_vert_sel > 0
+    for kind, label, _, icon, _ in KINDS[:2]:
+        pressed = clicking is not None and clicking.kind == kind
+        row.operator(_marker(context), text=label, icon=icon, depress=pressed).kind = kind
     row.menu("VFOAM_MT_add_region", text="", icon="DOWNARROW_HLT")
-    if not setup.regions:
-        if context.mode == "EDIT_MESH":
-            paragraph(layout, "Select where the part stands or is fastened, and press Fixture. Alt Z selects through.")
-        else:
-            paragraph(layout, "Show where it is held and pushed, and the foam grows stiff for that.")
-        return
-    layout.template_list("VFOAM_UL_regions", "", setup, "regions", setup, "active", rows=2, maxrows=5)
+    if setup.regions:
+        layout.template_list("VFOAM_UL_regions", "", setup, "regions", setup, "active", rows=2, maxrows=5)
     if setup.active < len(setup.regions):
-        _details(layout.column(), obj, setup.regions[setup.active])
+        _details(layout.column(), obj, setup.regions[setup.active], editing)
+    if clicking:
+        paragraph(layout, HINT, "MOUSE_LMB")
+    elif not setup.regions and editing:
+        paragraph(layout, "Select where the part stands or is fastened, and press Fixture. Alt Z selects through.")
+    elif not setup.regions:
+        paragraph(layout, "Press Fixture and click where the part stands or is fastened; then Load, for the weight.")
 
 
-def _details(layout: Any, obj: Any, region: Any) -> None:
-    labelled(layout, "Group").prop_search(region, "group", obj, "vertex_groups", text="")
+def _details(layout: Any, obj: Any, region: Any, editing: bool) -> None:
     if region.kind == "SOLID":
-        labelled(layout, "Depth (mm)").prop(region, "depth", text="")
-    if region.kind != "LOAD":
-        return
-    row = labelled(layout, {"KG": "Weight", "N": "Force", "KPA": "Pressure"}[region.unit])
+        field(layout, region, "depth")
+    if region.kind == "LOAD":
+        _load(layout, obj, region)
+    if not region.owns_group or region.group not in obj.vertex_groups:
+        labelled(layout, "Group").prop_search(region, "group", obj, "vertex_groups", text="")
+    row = layout.row(align=True)
+    if editing:
+        row.operator("vfoam.change_region", text="Add", icon="ADD").add = True
+        row.operator("vfoam.change_region", text="Remove", icon="REMOVE").add = False
+    else:
+        row.operator("vfoam.pick", text="Add or Remove Faces").extend = True
+
+
+def _load(layout: Any, obj: Any, region: Any) -> None:
+    row = labelled(layout, QUANTITIES[region.unit], 2 * max(NUMBER, width(UNIT_NAMES[region.unit]) + MENU))
     row.prop(region, "amount", text="")
     row.prop(region, "unit", text="")
     if region.unit != "KPA":
-        labelled(layout, "Direction").prop(region, "direction", text="")
+        field(layout, region, "direction")
         if region.direction == "CUSTOM":
             layout.row(align=True).prop(region, "vector", text="")
     if sum(each.kind == "LOAD" for each in obj.vfoam.regions) > 1:

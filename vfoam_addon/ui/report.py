@@ -1,35 +1,72 @@
-"""The panel of a finished part: its report in plain words, its colors and its export."""
+"""The panel of a finished part: its report, its colors and its export."""
 
 from typing import Any
 
-from .. import jobs, parts
-from . import plot
-from .text import figure, in_panel_terms, pair, paragraph, section
+from .. import condition, jobs, parts
+from . import findings, plot
+from .layout import big, pair, paragraph, section
+from .text import dimensions, figure, in_panel_terms
 
-LEAST_SAFE = 2.0  # prints vary from their data sheets by about this much
+PLOT = 70  # pixels
 
 
 def draw(layout: Any, part: Any) -> None:
     if part.vfoam_result.version > jobs.VERSION:
         paragraph(layout, "A newer vfoam made this part. Update the add-on to see its report.", "INFO")
         return
-    report = parts.report(part)
+    report, now = parts.report(part), condition.of(part)
+    change, loaded = parts.change(part, now), report["safety_factor"] is not None
     column = layout.column(align=True)
-    for name, value in figures(report):
-        pair(column, name, value)
-    if report["safety_factor"] is not None:
-        paragraph(layout, *verdict(report["safety_factor"]))
-        if len(report["history"]) > 1:
-            _history(layout, report)
-        layout.row().prop(part.vfoam_result, "color", expand=True)
-    row = layout.row(align=True)
-    row.scale_y = 1.5
+    pair(column, "Size", dimensions(now.size))
+    if change:
+        _out_of_date(layout.box(), change, now)
+    else:
+        for name, value in findings.figures(report):
+            pair(column, name, value)
+        if loaded:
+            text, icon = findings.verdict(report)
+            paragraph(layout, in_panel_terms(text), icon)
+            _history(layout, part, report)
+            layout.row().prop(part.vfoam_result, "color", expand=True)
+    row = big(layout)
     for suffix in ("STL", "3MF"):
         row.operator("vfoam.export_part", text=f"Export {suffix}").format = suffix
     column = layout.column()
     column.operator("vfoam.show_shape", icon="BACK")
-    if report["safety_factor"] is not None:
-        column.operator("vfoam.run", text="Optimize Further", icon="PLAY")
+    if not change:
+        if loaded and report["gain"] is not None:
+            column.operator("vfoam.run", text="Optimize Further", icon="PLAY")
+        _sections(layout, part, report)
+
+
+def _out_of_date(layout: Any, change: str, now: condition.Condition) -> None:
+    """In place of the report's figures, none of which can be trusted."""
+    paragraph(layout, f"{findings.CHANGES[change]} Its figures are out of date.", "ERROR")
+    is_open = change == "edited" and now.open_edges > 0
+    if is_open:
+        paragraph(layout, findings.OPEN, "CANCEL")
+    row = big(layout)
+    row.enabled = not is_open
+    row.operator("vfoam.recheck", icon="FILE_REFRESH")
+
+
+def _history(layout: Any, part: Any, report: dict[str, Any]) -> None:
+    if len(report["history"]) < 2 or report["gain"] is None:
+        return
+    earlier, box = parts.earlier(part), layout.box()
+    gains, row = parts.gains(part), box.row()
+    row.template_icon(plot.icon(tuple(gains)), scale=PLOT / 20)
+    text = f"{report['gain']:.1f}× as stiff as an even foam of the same weight, after {len(gains) - 1} steps"
+    paragraph(row, text, beside=PLOT)
+    if earlier:
+        changes = findings.comparison(report, earlier)
+        for text, better in changes or [("No better and no worse than before.", True)]:
+            paragraph(box, text, "DOT" if better else "ERROR")
+        if not all(better for _, better in changes):
+            box.operator("vfoam.show_earlier", icon="BACK")
+
+
+def _sections(layout: Any, part: Any, report: dict[str, Any]) -> None:
     if report["warnings"] and (body := section(layout, "Warnings", icon="ERROR")):
         for warning in report["warnings"]:
             paragraph(body, in_panel_terms(warning), "DOT")
@@ -40,45 +77,6 @@ def draw(layout: Any, part: Any) -> None:
             paragraph(body, in_panel_terms(repair), "DOT")
     if body := section(layout, "Details", closed=True):
         _details(body, report)
-
-
-def figures(report: dict[str, Any]) -> list[tuple[str, str]]:
-    rows = [
-        ("Size", " × ".join(figure(side) for side in report["size_mm"]) + " mm"),
-        ("Weighs", f"{figure(report['mass_g'])} g, {report['fill']:.0%} fill"),
-    ]
-    if report["safety_factor"] is not None:
-        rows.append(("Bends", f"{figure(report['max_deflection_mm'])} mm"))
-        rows.append(("Gives way at", _limit(report)))
-    return rows
-
-
-def _limit(report: dict[str, Any]) -> str:
-    """In kilograms where one figure can say it."""
-    forces = [case["force_N"] for case in report["cases"].values()]
-    if len(forces) == 1 and forces[0] > 0:
-        return f"about {figure(forces[0] * report['safety_factor'] / jobs.GRAVITY)} kg"
-    return f"{figure(report['safety_factor'])}× the load"
-
-
-def verdict(safety: float) -> tuple[str, str]:
-    """A sentence and its icon."""
-    if safety < 1:
-        return "Too weak for its load. Raise Fill or Size, or pick a stronger material.", "CANCEL"
-    if safety < LEAST_SAFE:
-        return f"Takes only {figure(safety)}× its load, and prints vary. Raise Fill to be safe.", "ERROR"
-    return f"Takes {figure(safety)}× its load.", "CHECKMARK"
-
-
-def _history(layout: Any, report: dict[str, Any]) -> None:
-    row = layout.box().row()
-    row.template_icon(plot.icon(tuple(step["gain"] for step in report["history"])), scale=4.5)
-    column = row.column(align=True)
-    column.scale_y = 0.9
-    column.separator(factor=1.2)
-    gain, steps = report["gain"], report["iterations"]
-    for line in (f"{gain:.1f}× as stiff as", "an even foam of", "the same weight,", f"after {steps} steps"):
-        column.label(text=line)
 
 
 def _print_check(layout: Any, part: Any, check: dict[str, Any]) -> None:

@@ -64,7 +64,7 @@ class Reporter:
 
     def watch(self, step: Progress) -> bool:
         foam = step.foam if step.foam is not None and self._due("frame", FRAME_SECONDS) else None
-        self.say(foam, stage=step.stage, fraction=step.fraction, gain=step.gain)
+        self.say(foam, stage=step.stage, fraction=step.fraction, gain=step.gain, iteration=step.iteration)
         if step.design is not None and self._due("save", SAVE_SECONDS):
             with suppress(JobError):  # a file that is locked now may be free by the end
                 store.save_design(step.design, self.design)

@@ -1,0 +1,162 @@
+"""Marking by clicks on the shape, in Object Mode."""
+
+# Blender declares properties as annotations that are no types.
+# mypy: disable-error-code="valid-type"
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from bpy.props import BoolProperty, EnumProperty, IntProperty
+from bpy_extras import view3d_utils
+from mathutils.bvhtree import BVHTree
+
+from vfoam.job.errors import JobError
+
+from .. import jobs, live, marks
+from ..picking import Picker
+from ..properties import KINDS
+from ..survey import array, redraw
+from .base import Action, object_mode
+from .marking import about, active_region, new_region, remove_region
+
+HINT = "Click a face or a hole to mark it, and again to unmark it. Esc ends."
+ENDING = {"ESC", "RET", "NUMPAD_ENTER", "RIGHTMOUSE", "SPACE"}
+LOOKING = ("MIDDLEMOUSE", "WHEEL", "TRACKPAD", "NDOF", "NUMPAD", "MOUSE", "ACCENT_GRAVE", "LEFT_", "RIGHT_", "OSKEY")
+
+
+@dataclass(eq=False)
+class Session:
+    """The clicks for one region, which the first click makes if it is new. `hover` is what the next would take."""
+
+    uid: int
+    kind: str
+    index: int | None
+    picker: Picker  # along the world's axes, from the object's origin
+    polygons: np.ndarray
+    tree: Any
+    hover: np.ndarray = field(default_factory=lambda: np.zeros(0, int))
+
+    @staticmethod
+    def of(obj: Any, kind: str, index: int | None) -> "Session":
+        linear = np.array(obj.matrix_world)[:3, :3]
+        vertices = array(obj.data.vertices, "co", np.float32, 3) @ linear.T
+        faces = array(obj.data.loop_triangles, "vertices", np.int32, 3)[:, :: -1 if np.linalg.det(linear) < 0 else 1]
+        if not len(faces):
+            raise JobError("Modifiers make all of this object's faces. Apply them, and then mark it.")
+        tree = BVHTree.FromPolygons(vertices.tolist(), faces.tolist(), all_triangles=True)
+        polygons = array(obj.data.loop_triangles, "polygon_index", np.int32)
+        return Session(obj.session_uid, kind, index, Picker(vertices, faces), polygons, tree)
+
+    def point_at(self, point: Any) -> int:
+        """Hover over the place nearest to a point, and give its polygon."""
+        at, _, face, _ = self.tree.find_nearest(point)
+        self.hover = np.flatnonzero(np.isin(self.polygons, self.polygons[self.picker.pick(face, np.array(at))]))
+        return int(self.polygons[face])
+
+    def click(self, obj: Any, point: Any) -> None:
+        polygon = self.point_at(point)
+        if self.index is None:
+            new_region(obj, self.kind)
+            self.index = obj.vfoam.active
+        region = obj.vfoam.regions[self.index]
+        taken = np.bincount(self.polygons[self.hover], minlength=len(obj.data.polygons)) > 0
+        with marks.editable(obj):
+            marks.change(obj, region, taken, add=not marks.polygons(obj, region)[polygon])
+
+
+class VFOAM_OT_pick(Action):
+    """From a button this takes clicks until Esc; from a script it takes one, on the polygon `face`."""
+
+    bl_idname = "vfoam.pick"
+    bl_label = "Mark by Clicking"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    kind: EnumProperty(name="Kind", items=KINDS)
+    extend: BoolProperty(description="Change the active mark, and make no new one", options={"SKIP_SAVE"})
+    face: IntProperty(min=0)
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        return HINT[:-1] if properties.extend else f"{about(properties.kind)}.\nThen click faces or holes of the shape"
+
+    def session(self, obj: Any) -> Session:
+        object_mode()
+        if self.extend:
+            return Session.of(obj, active_region(obj).kind, obj.vfoam.active)
+        return Session.of(obj, self.kind, None)
+
+    def act(self, context: Any) -> None:
+        obj = context.object
+        self.session(obj).click(obj, obj.matrix_world.to_3x3() @ obj.data.polygons[self.face].center)
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        def begin(context: Any) -> None:
+            live.state.clicking = self.session(context.object)
+
+        if "CANCELLED" in self.attempt(begin, context):
+            return {"CANCELLED"}
+        context.window_manager.modal_handler_add(self)
+        context.workspace.status_text_set(HINT)
+        context.area.tag_redraw()
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Any, event: Any) -> set[str]:
+        session, obj = live.state.clicking, context.object
+        if not (session and jobs.is_shape(obj) and obj.session_uid == session.uid and context.area):
+            return self.end(context) | {"PASS_THROUGH"}
+        view, pressed = _view_under(context.area, event), event.value == "PRESS"
+        if event.type == "MOUSEMOVE" or (event.type == "LEFTMOUSE" and pressed and view and not event.alt):
+            point = _point_under(obj, view, event) if view else None
+            context.area.tag_redraw()
+            if point is None:
+                session.hover = session.hover[:0]
+            elif event.type == "MOUSEMOVE":
+                session.point_at(point)
+            else:
+                session.click(obj, point)
+                return {"RUNNING_MODAL"}
+        elif pressed and event.type in ENDING:
+            return self.end(context)
+        elif pressed and not event.type.startswith(LOOKING) and not event.alt:
+            return self.end(context) | {"PASS_THROUGH"}
+        return {"PASS_THROUGH"}
+
+    def end(self, context: Any) -> set[str]:
+        """A mark that the clicks have emptied goes."""
+        session = live.state.clicking
+        self.cancel(context)
+        obj: Any = live.find(session.uid) if session and session.index is not None else None
+        if not jobs.is_shape(obj) or session.index >= len(obj.vfoam.regions):
+            return {"CANCELLED"}
+        region = obj.vfoam.regions[session.index]
+        if region.owns_group and not marks.members(obj, region).any():
+            remove_region(obj, session.index)
+        return {"FINISHED"}
+
+    def cancel(self, context: Any) -> None:
+        live.state.clicking = None
+        context.workspace.status_text_set(None)
+        redraw()
+
+
+def _view_under(area: Any, event: Any) -> Any:
+    """The 3D view under the mouse, or None over the sidebar, the tools, a header or another editor."""
+    under = [
+        each
+        for each in area.regions
+        if 0 <= event.mouse_x - each.x < each.width and 0 <= event.mouse_y - each.y < each.height
+    ]
+    return under[0] if [each.type for each in under] == ["WINDOW"] else None
+
+
+def _point_under(obj: Any, view: Any, event: Any) -> Any:
+    """On the shape as its modifiers show it, from the object's origin; None beside it."""
+    mouse, inverse = (event.mouse_x - view.x, event.mouse_y - view.y), obj.matrix_world.inverted_safe()
+    start = view3d_utils.region_2d_to_origin_3d(view, view.data, mouse)
+    along = view3d_utils.region_2d_to_vector_3d(view, view.data, mouse)
+    hit, point, *_ = obj.ray_cast(inverse @ start, inverse.to_3x3() @ along)
+    return obj.matrix_world.to_3x3() @ point if hit else None
+
+
+CLASSES = (VFOAM_OT_pick,)
