@@ -11,7 +11,7 @@ import shapes
 from vfoam import JobError, pipeline, read_job, write_job
 from vfoam.commands.cli import main
 from vfoam.job.errors import NoRoom
-from vfoam.problem.problem import prepare
+from vfoam.problem.prepare import prepare
 from vfoam.shape.units import readings
 from vfoam.suggest import suggest
 

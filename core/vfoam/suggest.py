@@ -2,7 +2,9 @@
 
 import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -39,9 +41,11 @@ def suggest(job: Job, choose_fill: bool = True, choose_cells: bool = True) -> Su
     Raises NoRoom where nothing would run, and a JobError whose `cure` is sure to where only what is kept would not.
     """
     problem = roomiest(job)
+    fill_range = cache(partial(_fill_range, problem))
+    counts = _counts(problem, None if choose_fill else job.foam.fill, fill_range) if choose_cells else [job.foam.cells]
     found = []
-    for cells in _counts(problem, None if choose_fill else job.foam.fill) if choose_cells else [job.foam.cells]:
-        least, most = _fill_range(problem, cells)
+    for cells in counts:
+        least, most = fill_range(cells)
         fill = min(_ample_fill(problem, least), most) if choose_fill else job.foam.fill
         if least <= fill <= most:
             found.append(Suggestion(fill, cells, least, _note(problem, fill) if choose_fill else ""))
@@ -81,16 +85,26 @@ def _ample_fill(problem: Problem, least: float) -> float:
     return max(round(max(_usual_fill(problem), roomy), 2), least)
 
 
-def _counts(problem: Problem, fill: float | None) -> list[int]:
-    """The cell counts to try: from the most that seem to leave headroom in the user's fill, or in the usual one."""
+def _counts(problem: Problem, fill: float | None, fill_range: Callable[[int], tuple[float, float]]) -> list[int]:
+    """The cell counts to try: from the most that seem to leave headroom in the user's fill, or in the usual one.
+
+    The quick estimate is up to twice too high for few cells, so one measured foam corrects it.
+    """
     foam, solid = problem.job.foam, _solid_share(problem)
 
-    def fits(cells: int) -> bool:
-        allowed = fill or _usual_fill(problem, DENSER if cells <= FEW_CELLS else 1.0)
-        thinnest = thinnest_share(problem.shape, replace(foam, cells=cells))
-        return solid + HEADROOM[foam.pattern] * thinnest * (1 - solid) <= allowed
+    def estimate(cells: int) -> float:
+        return thinnest_share(problem.shape, replace(foam, cells=cells)) * (1 - solid)
 
-    return [*([cells for cells in CELL_COUNTS if fits(cells)] or CELL_COUNTS[-1:]), *LAST_COUNTS]
+    def allowed(cells: int) -> float:
+        return (fill or _usual_fill(problem, DENSER if cells <= FEW_CELLS else 1.0)) - solid
+
+    def fitting(correction: float) -> list[int]:
+        factor = HEADROOM[foam.pattern] * correction
+        return [cells for cells in CELL_COUNTS if factor * estimate(cells) <= allowed(cells)] or [CELL_COUNTS[-1]]
+
+    first = fitting(1.0)[0]
+    measured = (fill_range(first)[0] - solid) / COMPLETION
+    return [*fitting(measured / estimate(first)), *LAST_COUNTS]
 
 
 def _fill_range(problem: Problem, cells: int) -> tuple[float, float]:

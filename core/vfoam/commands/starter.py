@@ -66,7 +66,7 @@ def _sizes(contents: Contents, scale: float | None) -> list[Reading]:
         check_number(scale, "scale", 1e-9, 1e9)
         return [Reading(scale, tuple(scale * extent), stated=True)]
     taken, *others = readings(extent, stated=1.0 if contents.objects else None)
-    return [taken, *(each for each in others if each.unit or taken.scale != 1)]
+    return [taken, *(each for each in others if each.scale != 1 and (each.unit or taken.scale != 1))]
 
 
 def _size_note(sizes: list[Reading], size: np.ndarray, too_thin: bool = False) -> str:

@@ -86,7 +86,7 @@ def _lines(numbers: np.ndarray, starts: np.ndarray, ends: np.ndarray, properties
     """The columns of rows that run from `starts` to `ends` among the numbers."""
     columns = {}
     for each in properties:
-        sizes = np.ones(len(starts))
+        sizes: np.ndarray = np.ones(len(starts))
         if each.length is not None:
             sizes, starts = numbers[np.minimum(starts, ends - 1)], starts + 1
         if not ((sizes >= 0) & (starts + sizes <= ends)).all():
