@@ -109,9 +109,10 @@ def test_init_takes_an_object_and_a_process(init):
     assert len(pipeline.preview(job).edges)
 
 
-def test_small_cells_raise_the_fill_and_the_note_blames_the_thinnest_strut():
-    found = suggest(shapes.job(cells=150), choose_cells=False)
-    assert found.cells == 150 and "thinnest strut, 0.8 mm" in found.note
+@pytest.mark.parametrize("strut", [0.8, 1.4])
+def test_small_cells_raise_the_fill_and_the_note_blames_the_thinnest_strut(strut):
+    found = suggest(shapes.job(cells=150, min_strut=strut), choose_cells=False)
+    assert found.cells == 150 and f"thinnest strut, {strut} mm" in found.note
 
 
 @pytest.mark.parametrize(

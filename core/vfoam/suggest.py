@@ -48,7 +48,7 @@ def suggest(job: Job, choose_fill: bool = True, choose_cells: bool = True) -> Su
         least, most = fill_range(cells)
         fill = min(_ample_fill(problem, least), most) if choose_fill else job.foam.fill
         if least <= fill <= most:
-            found.append(Suggestion(fill, cells, least, _note(problem, fill) if choose_fill else ""))
+            found.append(Suggestion(fill, cells, least, _note(problem, fill, cells) if choose_fill else ""))
             if not choose_fill or fill < HEAVY_FILL or _solid_share(problem) > 0.8 * fill:  # fewer would not help
                 break
     if found:
@@ -127,10 +127,11 @@ def _fill_range(problem: Problem, cells: int) -> tuple[float, float]:
     return math.ceil(100 * least / volume) / 100, most
 
 
-def _note(problem: Problem, fill: float) -> str:
-    job = problem.job
-    if fill >= HEAVY_FILL:
-        cause = _solid_parts(job) if _solid_share(problem) > fill / 2 else f"struts of {job.foam.min_strut:g} mm"
+def _note(problem: Problem, fill: float, cells: int) -> str:
+    """A heavy foam of many cells is the cells' fault, not the shape's."""
+    job, mostly_solid = problem.job, _solid_share(problem) > fill / 2
+    if fill >= HEAVY_FILL and (mostly_solid or cells <= CELL_COUNTS[-1]):
+        cause = _solid_parts(job) if mostly_solid else f"struts of {job.foam.min_strut:g} mm"
         return (
             f"The part is too thin to gain much from foam: {cause} make it {fill:.0%} solid. "
             "Make it larger or thicker, or print it solid."
