@@ -96,7 +96,7 @@ def test_a_fill_out_of_reach_is_refused_with_one_that_works(changes):
     assert mesh.volume == pytest.approx(refused.value.cure["fill"] * 20**3, rel=0.01)
 
 
-def test_a_loose_pad_is_tied_on():
+def test_a_loose_pad_is_linked_on():
     seat = Solid(Ball((0, 6, 5), 1.0))
     _, part, mesh = built(lattice(5, 15), solids=(seat,), fill=0.16)
     assert shells(mesh) == (1, 0)

@@ -127,7 +127,7 @@ def test_degenerate_seeds_give_one_connected_foam_with_finite_slopes(seeds):
     assert np.isfinite(slope.points).all() and slope.radii.sum() > 0
 
 
-def test_a_hole_inside_one_cell_is_tied_to_the_other_walls():
+def test_a_hole_inside_one_cell_is_linked_to_the_other_walls():
     foam = walls_in(shapes.mesh_of(DRILLED)).build(even([[10, 15, 0], [30, 15, 0]]))[0]
     assert is_connected(foam)
     assert np.linalg.norm(along_walls(foam)[:, :2] - [10, 15], axis=1).min() == pytest.approx(2, abs=0.1)

@@ -25,6 +25,8 @@ def painted_widths(problem: Problem, cell: float, axes: np.ndarray, samples: np.
     grid = Grid.over(bounds, max(cell / NODES_PER_CELL, np.cbrt(np.prod(bounds[1] - bounds[0]) / MOST_NODES)))
     depth, _, nearest = problem.shape.signed_closest(grid.nodes)
     on_surface = _painted_logarithms(problem, nearest).reshape(grid.values.shape)
+    for plane in problem.mirror:  # paint on either side counts for both
+        on_surface = _strongest(np.stack([on_surface, np.flip(on_surface, plane.axis)]), 0)[0]
     logarithms = _harmonic(on_surface, (depth > grid.step).reshape(on_surface.shape))
     for axis in np.flatnonzero(~axes).tolist():
         logarithms = _strongest(logarithms, axis)

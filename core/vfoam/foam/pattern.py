@@ -13,6 +13,7 @@ from vfoam.foam.seeds import SAMPLES_PER_SEED, resampled, spread
 from vfoam.foam.sizing import Sizing
 from vfoam.foam.stretch import stretch_of
 from vfoam.problem.problem import Problem
+from vfoam.shape.mirror import with_images
 
 THICKEST = 0.3  # radius, in cells; thicker struts were no stiffer, and hid the cells
 ROOM_SAMPLES = 20_000  # give the number of painted cells that fit to a few percent
@@ -33,6 +34,9 @@ class Pattern(ABC):
     moves: np.ndarray = np.ones(3, bool)
     """The axes along which seeds and joints may move."""
 
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
     @cached_property
     def sizing(self) -> Sizing:
         """The size field and the stretch that the job asks for."""
@@ -40,7 +44,8 @@ class Pattern(ABC):
         if self.problem.cell_sizes:
             samples = self.samples(ROOM_SAMPLES, np.random.default_rng(0))
             grading = painted_widths(self.problem, self.cell, self.moves, samples)
-        return Sizing(self.cell, self.moves, stretch_of(self.problem.job, self.moves), grading)
+        mirror = tuple(plane for plane in self.problem.mirror if self.moves[plane.axis])
+        return Sizing(self.cell, self.moves, stretch_of(self.problem.job, self.moves), grading, mirror)
 
     @property
     def radius_bounds(self) -> tuple[float, float]:
@@ -63,6 +68,10 @@ class Pattern(ABC):
 
     def cell_samples(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """About `count` points (n, 3), of which each cell of the even foam has as many."""
+        mirror = self.sizing.mirror
+        return with_images(self._graded_samples(count // 2 ** len(mirror), rng), mirror)
+
+    def _graded_samples(self, count: int, rng: np.random.Generator) -> np.ndarray:
         if self.sizing.grading is None:
             return self.samples(count, rng)
         spacing = self.cell * (self.problem.job.foam.cells / (POOL * count)) ** (1 / self.sizing.dimension)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from vfoam.foam.sizing import Sizing
+from vfoam.foam.symmetry import Images, mirrored_seeds
 from vfoam.foam.voronoi import scatter
 
 LLOYD_STEPS = 20  # cells hardly change after this many
@@ -19,9 +20,10 @@ def nearest_seed(seeds: np.ndarray, points: np.ndarray, sizing: Sizing) -> np.nd
 def spread(samples: np.ndarray, count: int, sizing: Sizing, rng: np.random.Generator) -> np.ndarray:
     """Seeds (count, 3) whose cells share the samples evenly.
 
-    Lloyd's method moves no seed far. So a graded foam starts with one from each run of samples that lie together.
+    Lloyd's method moves no seed far. So a graded or mirrored foam starts with one from each run of samples that lie
+    together.
     """
-    if sizing.grading is None:
+    if sizing.grading is None and not sizing.mirror:
         chosen = rng.permutation(len(samples))[:count]
     else:
         chosen = cKDTree(samples).indices[((np.arange(count) + rng.random(count)) * len(samples) / count).astype(int)]
@@ -34,11 +36,13 @@ def relaxed(seeds: np.ndarray, samples: np.ndarray, sizing: Sizing) -> np.ndarra
     Every cell has about as many samples. Weighed by w^-2 they stand for the density w^-(d + 2) that keeps widths w.
     """
     weights = sizing.relative(samples) ** -2
+    seeds = mirrored_seeds(seeds, sizing.width(seeds), sizing.mirror)
+    images = Images.of(seeds, sizing.mirror)
     for _ in range(LLOYD_STEPS):
         cell = nearest_seed(seeds, samples, sizing)
         mass = np.bincount(cell, weights, len(seeds))[:, None]
         moments = scatter(cell, weights[:, None] * samples, len(seeds))
-        seeds = np.divide(moments, mass, out=seeds.copy(), where=mass > 0)
+        seeds = images.points(np.divide(moments, mass, out=seeds.copy(), where=mass > 0))
     return seeds
 
 

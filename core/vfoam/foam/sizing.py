@@ -7,6 +7,7 @@ import numpy as np
 
 from vfoam.foam.grid import Grid
 from vfoam.foam.stretch import Stretch
+from vfoam.shape.mirror import Mirror
 
 SPREAD = 0.08  # the variance of a point of a cell along any axis, in square widths; 0.079 in space, 0.080 in the plane
 
@@ -16,12 +17,14 @@ class Sizing:
     """Cells of the `mean` width fill the room. `grading` is the width over that, or None where all are alike.
 
     A width is that of a cube of the cell's volume, or for walls, which use only two `axes` (3,), of a square.
+    The cells are symmetric about the planes of the `mirror`.
     """
 
     mean: float
     axes: np.ndarray
     stretch: Stretch
     grading: Grid | None = None
+    mirror: Mirror = ()
 
     @property
     def dimension(self) -> int:

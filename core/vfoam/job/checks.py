@@ -36,7 +36,7 @@ def check_job(job: Job) -> None:
     for number, size in enumerate(job.cell_sizes, 1):
         low, high = CELL_SIZE_RANGE
         check_number(size.factor, f"The factor of cell_size {number}", low * (1 - 1e-6), high * (1 + 1e-6))
-    _check_stretch(job)
+    _check_cells(job)
     for number, drain in enumerate(job.drains, 1):
         _check_vector(drain, f"drain {number}")
     for name, region in named_regions(job):
@@ -141,8 +141,10 @@ def _check_settings(group: Any) -> None:
             raise JobError(f"{key} is {value}, but must be a whole number.")
 
 
-def _check_stretch(job: Job) -> None:
+def _check_cells(job: Job) -> None:
     foam = job.foam
+    if job.solver.gradient == "difference" and (foam.stretch != 1 or foam.mirror != "none"):
+        raise JobError('Local differences know neither a stretch nor a mirror. Set gradient = "analytic".')
     if foam.stretch == 1:
         return
     along = {axis for axis, share in zip("xyz", foam.stretch_along, strict=True) if abs(share) > 1e-6}
@@ -150,8 +152,11 @@ def _check_stretch(job: Job) -> None:
         raise JobError('stretch_along is zero, so it names no direction. Write "x", "y", "z" or [x, y, z].')
     if foam.pattern == "walls" and along == {foam.axis}:
         raise JobError(f"Walls already run all along {foam.axis}. Set stretch_along across them, or stretch = 1.")
-    if job.solver.gradient == "difference":
-        raise JobError('Local differences know only round cells. Set gradient = "analytic", or stretch = 1.')
+    if len(along) > 1 and (askew := sorted(along & set(foam.mirror))):
+        raise JobError(
+            f"Cells that are stretched askew to {askew[0]} cannot be mirrored in it. "
+            f"Set stretch_along along {askew[0]} or square to it, or leave {askew[0]} out of mirror."
+        )
 
 
 def _hint(key: str, value: Any, setting: Setting) -> str:

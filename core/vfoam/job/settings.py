@@ -88,6 +88,10 @@ class FoamSettings:
     axis: str = setting("z", "Wall Axis", "The direction along which walls stand", choices=("x", "y", "z"))
     stretch: float = setting(1.0, "Stretch", "How many times as long as wide the cells are", "", 0.25, 4.0)
     stretch_along: Vector = setting((0.0, 0.0, 1.0), "Stretch Along", "The direction in which cells are stretched")
+    mirror: str = setting(
+        "none", "Mirror", "The axes in which the part is its own mirror image, about the shape's middle",
+        choices=("none", "x", "y", "z", "xy", "xz", "yz", "xyz"),
+    )  # fmt: skip
     regularity: float = setting(0.1, "Regularity", "0 gives the stiffest foam, 1 the most regular cells", "", 0.0, 1.0)
     variation: int = setting(0, "Variation", "Another number starts from other random seeds", "", 0, 1_000_000)
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from vfoam.foam.pattern import Pattern
+from vfoam.foam.symmetry import Images
 from vfoam.foam.voronoi import scatter
 
 FAINT = 0.05  # of a whole cell: the energy of a cell that leaves the shape fades out below this size
@@ -30,7 +31,7 @@ def shape_energy(pattern: Pattern, seeds: np.ndarray) -> tuple[float, np.ndarray
     slope = sizing.stretch.to_round(cells.pull(by_volume, by_moment))
     slope += by_width[:, None] * sizing.width_gradient(seeds)
     slope += np.einsum("n,ni,nij->nj", volumes, by_moment, lean_by_seed)
-    return float(energies.sum()), slope
+    return float(energies.sum()), Images.of(seeds, sizing.mirror).vectors(slope)
 
 
 class WidthEnergy:
@@ -39,7 +40,7 @@ class WidthEnergy:
     def __init__(self, pattern: Pattern, count: int) -> None:
         samples = pattern.cell_samples(SAMPLES_PER_SEED * count, np.random.default_rng(0))
         self.stretch, self.widths = pattern.sizing.stretch, pattern.sizing.width(samples)
-        self.samples = self.stretch.to_round(samples)
+        self.samples, self.mirror = self.stretch.to_round(samples), pattern.sizing.mirror
 
     def __call__(self, seeds: np.ndarray) -> tuple[float, np.ndarray]:
         rounded = self.stretch.to_round(seeds)
@@ -47,4 +48,4 @@ class WidthEnergy:
         excess = np.maximum(distance / self.widths - WIDEST, 0)
         away = (rounded[near] - self.samples) / np.maximum(distance, self.widths)[:, None]
         slope = scatter(near, (2 * excess / self.widths)[:, None] * away, len(seeds)) / len(near)
-        return float((excess**2).mean()), self.stretch.to_round(slope)
+        return float((excess**2).mean()), Images.of(seeds, self.mirror).vectors(self.stretch.to_round(slope))

@@ -7,10 +7,11 @@ from manifold3d import Manifold
 
 from vfoam.foam.foam import Foam
 from vfoam.foam.pattern import Pattern
-from vfoam.part.drains import Drain, find_drains, on_pad, placed_drains
+from vfoam.part.drains import Drain, find_drains, on_pad, placed_drains, with_image_drains
 from vfoam.part.fill import fit, refusal
-from vfoam.part.pieces import links, loose_pieces, main_pieces
-from vfoam.part.solids import Shells, shells_of, union
+from vfoam.part.halves import glued, kept_side, with_image_solids
+from vfoam.part.pieces import link_solids, loose_pieces, main_pieces
+from vfoam.part.solids import Shells, find_shells, shells_of, union
 from vfoam.problem.problem import Problem
 
 FILL_TOLERANCE = 0.008  # a part that misses the fill by more is built again
@@ -63,15 +64,18 @@ def _assemble(pattern: Pattern, foam: Foam) -> Part:
     crumb = min(job.foam.min_strut, job.foam.pad) ** 3
     pocket = max(job.print.drain, 2 * job.foam.min_strut) ** 3  # too small to drill into, so it is filled
     stays_sealed = bool(job.foam.skin and not job.print.drain)
-    uncut, drains = pattern.solid(foam), placed_drains(problem)
+    uncut, drains = pattern.solid(foam), with_image_drains(placed_drains(problem), problem.mirror)
     shells = _cut(problem, uncut, drains)
     for _ in range(MOST_DRILLINGS):
         loose = loose_pieces(shells, shape, crumb)
-        struts = links(shells, shape, loose, job.foam.min_strut / 2)
+        struts = link_solids(shells, shape, loose, job.foam.min_strut / 2)
         holes = [] if stays_sealed else find_drains(problem, shells, np.flatnonzero(shells.volumes < -pocket))
         if not struts and not holes:
             break
-        uncut, drains = union([uncut, *struts]), drains + holes
+        uncut, drains = (
+            union([uncut, *with_image_solids(struts, problem.mirror)]),
+            drains + with_image_drains(holes, problem.mirror),
+        )
         shells = _cut(problem, uncut, drains)
     kept = main_pieces(shells, shape)
     if stays_sealed:
@@ -82,8 +86,10 @@ def _assemble(pattern: Pattern, foam: Foam) -> Part:
 
 
 def _cut(problem: Problem, uncut: Manifold, drains: list[Drain]) -> Shells:
-    solid = uncut ^ (problem.shape.solid - union([drain.solid for drain in drains]))
-    return shells_of(solid.simplify(min(SLIVER * problem.job.foam.min_strut, LARGEST_SLIVER)))
+    room = kept_side(problem.shape.solid, problem.mirror) - union([drain.solid for drain in drains])
+    sliver = min(SLIVER * problem.job.foam.min_strut, LARGEST_SLIVER)
+    shells = shells_of((uncut ^ room).simplify(sliver))
+    return find_shells(*glued(shells.vertices, shells.faces, problem.mirror, 2 * sliver)) if problem.mirror else shells
 
 
 def _warnings(problem: Problem, drains: list[Drain], lost: float) -> tuple[str, ...]:

@@ -11,6 +11,7 @@ from vfoam.job.presets import PROCESSES
 from vfoam.part.pieces import outer_shells
 from vfoam.part.solids import Shells, rod
 from vfoam.problem.problem import Pad, Problem
+from vfoam.shape.mirror import Mirror, is_kept
 from vfoam.shape.shape import Shape
 
 PLACES = 1000  # tried in each void
@@ -57,6 +58,18 @@ def placed_drains(problem: Problem) -> list[Drain]:
     return [Drain(mouth, end, diameter) for mouth, end in zip(mouths, ends, strict=True)]
 
 
+def with_image_drains(drains: list[Drain], mirror: Mirror) -> list[Drain]:
+    """These holes and their images, but for an image that would all but coincide with one of them."""
+    for plane in mirror:
+        images = [Drain(plane.image(each.mouth), plane.image(each.end), each.diameter) for each in drains]
+        drains = drains + [image for image in images if not any(_coincide(image, each) for each in drains)]
+    return drains
+
+
+def _coincide(first: Drain, second: Drain) -> bool:
+    return bool(np.abs([first.mouth - second.mouth, first.end - second.end]).max() < first.diameter / 20)
+
+
 def on_pad(problem: Problem, mouths: np.ndarray, diameter: float) -> np.ndarray:
     """Which holes would touch the pad of a fixture, a load or a region kept solid."""
     return _pad_depths(tuple(pad for pad in problem.pads if pad.marked), mouths, diameter) > 0
@@ -72,6 +85,7 @@ def find_drains(problem: Problem, shells: Shells, voids: np.ndarray) -> list[Dra
     """Holes that open these voids. The deepest come first, as they open other voids on their way."""
     outer = outer_shells(problem.shape)[0]
     surfaces = [Shape(*shells.only([void])) for void in voids]
+    surfaces = [void for void in surfaces if is_kept(void.vertices, problem.mirror).any()]  # the rest are images
     offers = [(void, _drains_of(problem, outer, void)) for void in surfaces]
     drains: list[Drain] = []
     drilled = np.empty((0, 2, 3))

@@ -1,9 +1,11 @@
 """One piece for each body of the shape: loose pieces are linked to it, and crumbs are dropped."""
 
+from functools import partial
+
 import numpy as np
 from manifold3d import Manifold
-from scipy.spatial import KDTree
 
+from vfoam.foam.links import Linking, links
 from vfoam.part.solids import Shells, rod
 from vfoam.shape.shape import Shape
 from vfoam.shape.solids import joined
@@ -33,26 +35,23 @@ def loose_pieces(shells: Shells, shape: Shape, crumb: float) -> np.ndarray:
     return np.setdiff1d(np.flatnonzero(shells.volumes > crumb), main_pieces(shells, shape))
 
 
-def links(shells: Shells, shape: Shape, loose: np.ndarray, radius: float) -> list[Manifold]:
-    """For each loose piece, a strut to a main one by the shortest way that stays in the shape, if there is one."""
+def link_solids(shells: Shells, shape: Shape, loose: np.ndarray, radius: float) -> list[Manifold]:
+    """For each loose piece, a strut to the rest by the shortest way that stays in the shape, if there is one."""
     if not len(loose):
         return []
-    anchors = _anchors(shells, radius)
-    main = KDTree(anchors[np.isin(shells.labels, main_pieces(shells, shape))])
-    found = []
-    for piece in loose:
-        starts = anchors[shells.members[piece]]
-        starts = starts[:: 1 + len(starts) // TRIES]
-        lengths, nearest = main.query(starts)
-        ends = main.data[nearest]
-        on_the_way = np.linspace(starts, ends, 9).reshape(-1, 3)
-        clearance = np.minimum(shape.depth(on_the_way).reshape(9, -1).min(axis=0), radius)
-        cost = np.where((clearance > 0) & (lengths > 0), lengths + SHALLOW_COST * (radius - clearance), np.inf)
-        if np.isfinite(cost.min()):
-            best = cost.argmin()
-            past = radius * (ends[best] - starts[best]) / lengths[best]
-            found.append(rod(starts[best] - past, ends[best] + past, radius, 12))
-    return found
+    main = np.flatnonzero(np.isin(shells.labels, main_pieces(shells, shape)))
+    tried = [shells.members[piece][:: 1 + len(shells.members[piece]) // TRIES] for piece in loose]
+    faces = np.concatenate([main, *tried])
+    points, joined = _anchors(shells, radius)[faces], np.arange(len(faces)) < len(main)
+    starts, ends = points[links(points, shells.labels[faces], joined, Linking(partial(_cost, shape, radius)))[1].T]
+    past = radius * (ends - starts) / np.linalg.norm(ends - starts, axis=1, keepdims=True)
+    return [rod(start, end, radius, 12) for start, end in zip(starts - past, ends + past, strict=True)]
+
+
+def _cost(shape: Shape, radius: float, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    lengths, on_the_way = np.linalg.norm(ends - starts, axis=1), np.linspace(starts, ends, 9).reshape(-1, 3)
+    clearance = np.minimum(shape.depth(on_the_way).reshape(9, -1).min(axis=0), radius)
+    return np.where((clearance > 0) & (lengths > 0), lengths + SHALLOW_COST * (radius - clearance), np.inf)
 
 
 def _anchors(shells: Shells, radius: float) -> np.ndarray:

@@ -10,6 +10,7 @@ from vfoam.job.job import Job, Load, Mesh
 from vfoam.problem.pads import lining_pad, side_pad, thin_pad
 from vfoam.problem.problem import Pad, Problem, Traction
 from vfoam.problem.refusals import check_fill, check_loads, untouched
+from vfoam.problem.symmetry import image_pads, mirror_of, nearly_symmetric, symmetric_shape
 from vfoam.shape.bodies import held_bodies, named
 from vfoam.shape.patch import Patch
 from vfoam.shape.reading import read_shape
@@ -33,19 +34,25 @@ def prepare(job: Job) -> Problem:
     given = Mesh(np.asarray(mesh.vertices, np.float64) * job.scale, np.asarray(mesh.faces, np.int64))
     tolerance = min(SIMPLIFY_MM, SIMPLIFY_STRUTS * job.foam.min_strut)
     repaired = _repaired(given.vertices.tobytes(), given.faces.tobytes(), tolerance)
-    whole, regions = repaired.shape, dict(named_regions(job))
+    whole, drift, regions = repaired.shape, repaired.drift, dict(named_regions(job))
 
     def patch(name: str, shape: Shape) -> Patch:
         dab = max(1.5 * job.foam.pad, DAB_SIZES * shape.size)
-        found = mark(regions[name], shape, given, repaired.drift, dab)
+        found = mark(regions[name], shape, given, drift, dab)
         if not found.area:
-            on_other_body = shape is not whole and mark(regions[name], whole, given, repaired.drift, dab).area > 0
+            on_other_body = shape is not whole and mark(regions[name], whole, given, drift, dab).area > 0
             raise JobError(untouched(name, regions[name], shape, on_other_body))
         return found
 
     held = [patch(f"fixture {n + 1}", whole) for n in range(len(job.fixtures))]
     fixture = Patch.joined(held) if held else None
     shape, loose = held_bodies(whole, fixture)
+    mirror = mirror_of(job, shape)
+    shape, differed = symmetric_shape(shape, mirror, drift)
+    if differed:
+        drift += differed
+        held = [patch(f"fixture {n + 1}", shape) for n in range(len(job.fixtures))]
+        fixture = Patch.joined(held) if held else None
     cases = tuple(dict.fromkeys(load.case for load in job.loads))
     loads = tuple(_traction(load, patch(f"load {n}", shape), cases) for n, load in enumerate(job.loads, 1))
     pads = [Pad(each, job.foam.pad, marked=True) for each in held + [load.patch for load in loads]]
@@ -55,10 +62,11 @@ def prepare(job: Job) -> Problem:
     ]
     thin = thin_pad(job, shape)
     pads += [pad for pad in (thin, side_pad(job, shape), lining_pad(job, shape)) if pad.patch.area]
-    warnings = _warnings(job, shape, loose, thin)
+    pads += image_pads(pads, mirror)
+    warnings = _warnings(job, shape, loose, thin) + ((nearly_symmetric(differed),) if differed else ())
     sizes = tuple(patch(f"cell_size {n + 1}", shape) for n in range(len(job.cell_sizes)))
     notes = contents.notes + repaired.repairs
-    problem = Problem(job, shape, fixture, loads, cases, tuple(pads), notes, warnings, cell_sizes=sizes)
+    problem = Problem(job, shape, fixture, loads, cases, tuple(pads), notes, warnings, cell_sizes=sizes, mirror=mirror)
     check_loads(problem)
     check_fill(problem, thin.patch)
     return problem

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from vfoam.job.job import Job
+from vfoam.shape.mirror import Mirror
 from vfoam.shape.patch import Patch
 from vfoam.shape.shape import Shape
 from vfoam.shape.volume import volume_of
@@ -40,6 +41,7 @@ class Problem:
     repairs: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     cell_sizes: tuple[Patch, ...] = ()  # one for each of the job's
+    mirror: Mirror = ()
 
     def plate_field(self, points: np.ndarray) -> np.ndarray:
         """Like a signed distance, positive inside pads or skin. It is not cut by the shape, and -inf without them."""

@@ -9,6 +9,7 @@ from vfoam.foam.foam import Foam
 from vfoam.foam.sizing import Sizing
 from vfoam.patterns.struts.surface_mesh import SurfaceMesh
 from vfoam.problem.problem import Problem
+from vfoam.shape.mirror import Mirror, is_kept
 from vfoam.shape.patch import Patch
 from vfoam.shape.topology import groups
 
@@ -37,7 +38,7 @@ class SurfaceSamples:
     allowed: np.ndarray
 
 
-def islands_of(pads: Patch, depth: float) -> Islands:
+def islands_of(pads: Patch, depth: float, mirror: Mirror) -> Islands:
     spacing = max(depth, np.sqrt(pads.area / 2000))
     points = thinned(pads.sample(spacing)[0], spacing / 3)
     tree = cKDTree(points)
@@ -45,7 +46,8 @@ def islands_of(pads: Patch, depth: float) -> Islands:
     anchors = []
     for each in range(island.max() + 1):
         own = points[island == each]
-        anchors.append(own[np.round(np.linalg.norm(own - own.mean(axis=0), axis=1) / spacing, 6).argmin()])
+        off_centre = np.round(np.linalg.norm(own - own.mean(axis=0), axis=1) / spacing, 6)
+        anchors.append(own[np.where(is_kept(own, mirror), off_centre, np.inf).argmin()])
     return Islands(tree, island, np.array(anchors))
 
 
@@ -71,7 +73,7 @@ def surface_samples_of(problem: Problem, surface: SurfaceMesh, sizing: Sizing) -
     )
     finest = np.maximum(FINEST * cell, 2 * problem.job.foam.min_strut)
     allowed = np.minimum(np.maximum(COARSEST * cell * inside / FLAT, finest), COARSEST * cell)
-    open_to_view = -problem.plate_field(places) > allowed
+    open_to_view = (-problem.plate_field(places) > allowed) & is_kept(places, problem.mirror)
     return SurfaceSamples(places[open_to_view], cell[open_to_view], allowed[open_to_view])
 
 

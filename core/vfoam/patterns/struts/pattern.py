@@ -13,7 +13,7 @@ from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope, joint_radii
 from vfoam.foam.pattern import Pattern
 from vfoam.part.plates import foam_room, plate_solid
 from vfoam.patterns.struts.landmarks import SurfaceSamples, bare_places, islands_of, surface_samples_of
-from vfoam.patterns.struts.links import LINKS, links
+from vfoam.patterns.struts.links import LINKS, strut_links
 from vfoam.patterns.struts.net import nearest_seeds, net, outside_pads, with_inner_struts
 from vfoam.patterns.struts.sink import sink, sliding, sunk_foam, wanted_depth
 from vfoam.patterns.struts.skeleton import Skeleton
@@ -41,7 +41,7 @@ class Struts(Pattern):
         self.surface = surface_mesh_of(self.shape, self.cell)
         self.open = not settings.skin
         self.pads = Patch.joined([pad.patch for pad in problem.pads]) if problem.pads and self.open else None
-        self.islands = None if self.pads is None else islands_of(self.pads, settings.pad)
+        self.islands = None if self.pads is None else islands_of(self.pads, settings.pad, problem.mirror)
 
     def samples(self, count: int, rng: np.random.Generator) -> np.ndarray:
         return self.shape.sample_volume(count, rng)
@@ -86,7 +86,7 @@ class Struts(Pattern):
             places = self._below_surface(bare_places(self._surface_samples, foam, self.least))
             points = np.vstack([foam.points, places])
             if len(places):
-                ways, edges = links(self.shape, self.surface, points, self._through_pads(foam), self.tolerance)
+                ways, edges = strut_links(self.problem, self.surface, points, self._through_pads(foam), self.tolerance)
                 radii = np.append(foam.radii, np.full(len(edges), foam.radii.min()))
                 foam = Foam(np.vstack([points, self._below_surface(ways)]), np.vstack([foam.edges, edges]), radii)
         bent = self._bent(foam)
@@ -132,7 +132,9 @@ class Struts(Pattern):
             skeleton = skeleton.with_joints(self.islands.anchors[held < LINKS])
         if not groups(len(skeleton.points), bonds).any():
             return skeleton
-        ways, edges = links(self.shape, self.surface, self._below_surface(skeleton.points), bonds, self.tolerance)
+        ways, edges = strut_links(
+            self.problem, self.surface, self._below_surface(skeleton.points), bonds, self.tolerance
+        )
         skeleton = skeleton.with_joints(ways)
         return skeleton.with_edges(edges, nearest_seeds(cells, skeleton.points[edges])).trimmed()
 

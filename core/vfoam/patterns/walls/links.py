@@ -1,54 +1,48 @@
 """Extra walls to what the cells miss: a hole or a pad inside one cell, or the middle of a cell that is too wide."""
 
-import numpy as np
-from scipy.spatial import KDTree
+from functools import partial
 
+import numpy as np
+
+from vfoam.foam.links import Linking, largest, links, straight_links
 from vfoam.problem.problem import Problem
+from vfoam.shape.mirror import Mirror, is_kept
 from vfoam.shape.outline import Outline, crossings, nearest_edge
 from vfoam.shape.topology import groups
 
 CANDIDATES = 24
 """How many of the nearest joints a link may go to: the corners of a cell and of its neighbours."""
 
-SPOKES, CHORD = np.cos(np.radians(80)), np.cos(np.radians(125))
-"""The least angle between links, as its cosine: it leaves room for three or four, or for two."""
+SPOKES, CHORD = (4, 80.0), (2, 125.0)
+"""The most links from a loose piece and from the middle of a wide cell, and the least angle between them."""
 
 PAD_SAMPLES = 100
 """At most so many points stand for one piece of pad."""
 
 
-def links(points: np.ndarray, island: np.ndarray, outline: Outline, spread: float) -> np.ndarray:
-    """Short edges inside the outline, in well-spread directions, from the points where `island` holds to others."""
-    own, others = np.flatnonzero(island), np.flatnonzero(~island)
-    distance, nearest = KDTree(points[own]).query(points[others])
-    edges = np.column_stack([own[nearest], others])[np.argsort(distance, kind="stable")[:CANDIDATES]]
-    middles = points[edges].mean(axis=1, keepdims=True)
-    inside = outline.contains(middles[:, 0])
-    inside[crossings(middles + 0.99 * (points[edges] - middles), outline.segments)[0]] = False
-    edges = edges[inside]
-    directions = points[edges[:, 1]] - points[own].mean(axis=0)
-    directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-300)
-    chosen: list[int] = []
-    for each, direction in enumerate(directions):
-        if (directions[chosen] @ direction < spread).all():
-            chosen.append(each)
-    return edges[chosen]
+def wall_links(points: np.ndarray, edges: np.ndarray, outline: Outline, kept: np.ndarray) -> np.ndarray:
+    """The edges that make one piece within each body of the outline, between the points that are `kept` (k,)."""
+    piece = groups(len(points), edges)[kept]
+    spokes = Linking(partial(_length_if_clear, outline), *SPOKES, CANDIDATES)
+    return kept[links(points[kept], piece, largest(piece), spokes)[1]]
 
 
-def connect(points: np.ndarray, edges: np.ndarray, outline: Outline) -> np.ndarray:
-    """The links that make one piece of all the points within each body of the outline."""
-    added = edges[:0]
-    while True:
-        label = groups(len(points), np.vstack([edges, added]))
-        islands = np.argsort(np.bincount(label), kind="stable")[:-1]
-        more = np.vstack([edges[:0], *(links(points, label == each, outline, SPOKES) for each in islands)])
-        if not len(more):
-            return added
-        added = np.unique(np.sort(np.vstack([added, more]), axis=1), axis=0)
+def chord(points: np.ndarray, outline: Outline, kept: np.ndarray) -> np.ndarray:
+    """The edges of a wall across a cell, through the last of the points to two that are `kept` (k,)."""
+    last = np.array([len(points) - 1])
+    across = Linking(partial(_length_if_clear, outline), *CHORD, CANDIDATES)
+    return straight_links(points, np.arange(len(points)), last, kept, across)
 
 
-def pad_samples(problem: Problem, spacing: float) -> list[np.ndarray]:
-    """Points (k, 3) on each separate piece of the pads, the most central one first."""
+def _length_if_clear(outline: Outline, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    middles, halves = (starts + ends) / 2, 0.99 * (ends - starts) / 2
+    clear = outline.contains(middles)
+    clear[crossings(np.stack([middles - halves, middles + halves], axis=1), outline.segments)[0]] = False
+    return np.where(clear, np.linalg.norm(ends - starts, axis=1), np.inf)
+
+
+def pad_samples(problem: Problem, spacing: float, mirror: Mirror) -> list[np.ndarray]:
+    """Points (k, 3) on each separate piece of the pads that the mirror keeps, the most central one first."""
     found = []
     for pad in problem.pads:
         corners, index = np.unique(pad.patch.triangles.reshape(-1, 3), axis=0, return_inverse=True)
@@ -57,7 +51,9 @@ def pad_samples(problem: Problem, spacing: float) -> list[np.ndarray]:
         label = groups(len(corners), np.vstack([faces[:, :2], faces[:, 1:]]))[faces[triangle, 0]]
         for piece in (points[label == each] for each in np.unique(label)):
             order = np.argsort(np.linalg.norm(piece - piece.mean(axis=0), axis=1), kind="stable")
-            found.append(piece[order[:: 1 + len(piece) // PAD_SAMPLES]])
+            order = order[is_kept(piece[order], mirror)]
+            if len(order):
+                found.append(piece[order[:: 1 + len(order) // PAD_SAMPLES]])
     return found
 
 

@@ -12,10 +12,11 @@ from vfoam.foam.pattern import Pattern
 from vfoam.foam.stretch import Stretch
 from vfoam.part.plates import foam_room, plate_solid
 from vfoam.patterns.walls.cells import Diagram, clipped_diagram, nearest_seeds, plane_cells
-from vfoam.patterns.walls.links import CHORD, anchors, connect, links, pad_samples
+from vfoam.patterns.walls.links import anchors, chord, pad_samples, wall_links
 from vfoam.patterns.walls.solid import wall_section, wall_solid
 from vfoam.problem.problem import Problem
 from vfoam.problem.sides import STEEP
+from vfoam.shape.mirror import is_kept
 from vfoam.shape.outline import Outline, across, nearest_edge, shadow
 from vfoam.shape.volume import STEPS
 
@@ -49,7 +50,11 @@ class Walls(Pattern):
         self.plane, self.origin = across(axis), np.eye(3)[axis] * shape.bounds.mean(axis=0)
         self.outline = Outline.of(shadow(shape, axis), self.thinnest / 4)
         self.cell = float(np.sqrt(self.outline.area / settings.cells))
-        self.pads = [pad[:, self.plane] for pad in pad_samples(problem, self.cell / 8)] if self.rimmed else []
+        self.pads = (
+            [pad[:, self.plane] for pad in pad_samples(problem, self.cell / 8, self.sizing.mirror)]
+            if self.rimmed
+            else []
+        )
 
     def samples(self, count: int, rng: np.random.Generator) -> np.ndarray:
         low, size = self.outline.corners.min(axis=0), np.ptp(self.outline.corners, axis=0)
@@ -127,18 +132,19 @@ class Walls(Pattern):
         samples, face = shape.sample_surface(max(min(400 * cells, 400_000), 20_000), np.random.default_rng(0))
         slant = np.abs(shape.normals[face][:, self.axis])
         allowed = np.maximum(BARE * self.sizing.opening(samples) * slant, 4 * self.thinnest)
-        samples, allowed = samples[slant >= STEEP][:, self.plane], allowed[slant >= STEEP]
+        shown = (slant >= STEEP) & is_kept(samples, self.sizing.mirror)
+        samples, allowed = samples[shown][:, self.plane], allowed[shown]
         points, edges = foam.points[:, self.plane], foam.edges
         distance, edge, _ = nearest_edge(samples, points, edges)
         excess = distance - foam.radii[edge] - allowed
         while (bare := excess > 0).any():
             samples, allowed, excess = samples[bare], allowed[bare], excess[bare]
             more = np.vstack([points, samples[excess.argmax()]])
-            chord = links(more, np.arange(len(more)) == len(points), self.outline, CHORD)
+            wall = chord(more, self.outline, self._kept(points))
             excess[excess.argmax()] = 0
-            if len(chord):
-                points, edges = more, np.vstack([edges, chord])
-                excess = np.minimum(excess, nearest_edge(samples, points, chord)[0] - self.thinnest - allowed)
+            if len(wall):
+                points, edges = more, np.vstack([edges, wall])
+                excess = np.minimum(excess, nearest_edge(samples, points, wall)[0] - self.thinnest - allowed)
         radii = np.r_[foam.radii, np.full(len(edges) - len(foam.edges), self.thinnest)]
         return Foam(self.origin + self._lifted(points), edges, radii, self.axis)
 
@@ -176,13 +182,17 @@ class Walls(Pattern):
         if not self.rimmed:
             return diagram.points, diagram.edges, diagram.edge_seeds
         points = np.vstack([diagram.points, anchors(self.pads, diagram.points, diagram.edges, 2 * self.thinnest)])
-        linked = connect(points, diagram.edges, self.outline)
+        linked = wall_links(points, diagram.edges, self.outline, self._kept(points))
         cells = nearest_seeds(diagram.seeds, points[linked], diagram.stretch)
         return (
             points,
             np.vstack([diagram.edges, linked]),
             np.vstack([diagram.edge_seeds, cells]),
         )
+
+    def _kept(self, points: np.ndarray) -> np.ndarray:
+        """The indices of the points (n, 2) that a mirror keeps."""
+        return np.flatnonzero(is_kept(self._lifted(points), self.sizing.mirror, self.thinnest / 4))
 
     def _lifted(self, vectors: np.ndarray) -> np.ndarray:
         return vectors @ np.eye(3)[self.plane]

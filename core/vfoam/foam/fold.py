@@ -1,0 +1,124 @@
+"""From a nearly symmetric foam to an exactly symmetric one: its positive side of a plane, and the image of that.
+
+Where two seeds and their images meet, four cells share an edge in the plane. The diagram gives that edge twice, so
+joints that coincide in the plane are welded, and the struts between them become one.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.spatial import cKDTree
+
+from vfoam.foam.foam import Foam, Slope
+from vfoam.shape.mirror import Plane
+from vfoam.shape.shape import Shape
+from vfoam.shape.topology import groups
+
+SAME_PLACE = 0.25  # of the least radius: far above the diagram's rounding, and hidden in any joint
+ASIDE = 0.75  # of its depth: a joint in the plane sinks along a face beside it, which leans by up to 45°
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    """A linear map between foams. The new joints and radii are means of the old: `joints` (p, n) and `struts` (e, m).
+
+    A joint then moves onto the plane along its row of `slides` (p, 3), unless that is zero, and the last ones, which
+    are `images` (p,), are reflected.
+    """
+
+    plane: Plane
+    joints: sp.csr_matrix
+    slides: np.ndarray
+    images: np.ndarray
+    edges: np.ndarray
+    struts: sp.csr_matrix
+
+    def __call__(self, foam: Foam) -> Foam:
+        return replace(foam, points=self._moved(foam.points), edges=self.edges, radii=self.struts @ foam.radii)
+
+    def pull(self, slope: Slope) -> Slope:
+        on_points = np.where(self.images[:, None], self.plane.turned(slope.points), slope.points)
+        on_points = on_points - np.outer((on_points * self.slides).sum(axis=1), self.plane.normal)
+        return Slope(self.joints.T @ on_points, self.struts.T @ slope.radii)
+
+    def _moved(self, points: np.ndarray) -> np.ndarray:
+        points = self.joints @ points
+        points = points - self.plane.height(points)[:, None] * self.slides
+        return np.where(self.images[:, None], self.plane.image(points), points)
+
+
+def fold_of(foam: Foam, plane: Plane, shape: Shape, least: float) -> Fold:
+    """`least` is the least radius."""
+    side, weld = _sides(foam, plane, shape, least)
+    joints, on_plane = _means(weld), np.bincount(weld, side != 0) == 0
+    slides = np.outer(on_plane, plane.normal)
+
+    crosses = side[foam.edges].prod(axis=1) < 0
+    kept_end, lost_end = np.where(side[foam.edges[crosses, :1]] > 0, foam.edges[crosses], foam.edges[crosses, ::-1]).T
+    cuts, along = _cuts(foam.points, kept_end, lost_end, plane)
+    edges = weld[foam.edges]
+    edges[crosses] = np.column_stack([weld[kept_end], len(slides) + np.arange(len(along))])
+    joints, slides = sp.vstack([joints, cuts], format="csr"), np.vstack([slides, along])
+
+    kept = np.flatnonzero((crosses | (side[foam.edges] >= 0).all(axis=1)) & (edges[:, 0] != edges[:, 1]))
+    edges, same = np.unique(np.sort(edges[kept], axis=1), axis=0, return_inverse=True)
+    struts = _means(same.ravel()) @ sp.identity(len(foam.edges), format="csr")[kept]
+    return _with_images(plane, joints, slides, edges, struts)
+
+
+def _sides(foam: Foam, plane: Plane, shape: Shape, least: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each joint's side of the plane, as -1, 0 or 1; and a label that joints share if they coincide in it."""
+    thickest = np.zeros(len(foam.points))
+    np.maximum.at(thickest, foam.edges.ravel(), np.repeat(foam.radii, 2))
+    heights, same_place = plane.height(foam.points), SAME_PLACE * least
+    near = np.flatnonzero(np.abs(heights) <= np.maximum(ASIDE * thickest, same_place))
+    depths, origins = _before_sinking(foam, near, thickest[near], shape)
+    on = np.abs(heights[near]) <= np.maximum(ASIDE * depths, same_place)
+    side = np.sign(heights).astype(int)
+    side[near[on]] = 0
+    together = [
+        cKDTree(plane.onto(places[on])).query_pairs(2 * same_place, output_type="ndarray")
+        for places in (origins, foam.points[near])
+    ]
+    return side, groups(len(side), near[on][np.vstack(together)])
+
+
+def _before_sinking(foam: Foam, joints: np.ndarray, radii: np.ndarray, shape: Shape) -> tuple[np.ndarray, np.ndarray]:
+    """How far these joints may have sunk from the surface, and from where."""
+    points = foam.points[joints]
+    if foam.axis is not None:
+        return radii / 2, points  # a rim sinks along mitres, which hardly lean
+    depths, _, nearest = shape.closest(points)
+    sunk = depths < 1.1 * radii
+    return depths * sunk, np.where(sunk[:, None], nearest, points)
+
+
+def _cuts(points: np.ndarray, above: np.ndarray, below: np.ndarray, plane: Plane) -> tuple[sp.csr_matrix, np.ndarray]:
+    """Where struts cross the plane, as means of their ends; and each one's direction, scaled to rise by one."""
+    spans, each = points[above] - points[below], sp.identity(len(points), format="csr")
+    rise = spans[:, plane.axis]
+    share = (plane.height(points[above]) / rise)[:, None]
+    return each[above].multiply(1 - share) + each[below].multiply(share), spans / rise[:, None]
+
+
+def _means(labels: np.ndarray) -> sp.csr_matrix:
+    """Takes values to their mean for each label."""
+    counts = np.bincount(labels)
+    return sp.csr_matrix((1 / counts[labels], (labels, np.arange(len(labels)))), shape=(len(counts), len(labels)))
+
+
+def _with_images(
+    plane: Plane, joints: sp.csr_matrix, slides: np.ndarray, edges: np.ndarray, struts: sp.csr_matrix
+) -> Fold:
+    """From the positive side's joints and struts. Those in the plane are their own images."""
+    used, off_plane = np.unique(edges), slides[:, plane.axis] == 0
+    sources = np.concatenate([used, used[off_plane[used]]])
+    images = np.arange(len(sources)) >= len(used)
+    number = np.zeros((2, len(slides)), int)
+    number[:, used] = np.arange(len(used))
+    number[1, sources[images]] = np.flatnonzero(images)
+    doubled = np.flatnonzero(off_plane[edges].any(axis=1))
+    both_sides = np.vstack([number[0, edges], number[1, edges[doubled]]])
+    struts = struts[np.concatenate([np.arange(len(edges)), doubled])]
+    return Fold(plane, joints[sources], slides[sources], images, both_sides, struts)
