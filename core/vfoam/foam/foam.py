@@ -11,12 +11,25 @@ class Foam:
     """Struts between joints: points (n, 3), edges (m, 2) and radii (m,).
 
     With an `axis` (0, 1 or 2) each edge is a wall along that axis, and its radius is half its thickness.
+    With a `net` (j, 3), the first j joints lie under these points of the shape's surface, and an edge between two of
+    them is a band on that surface, whose section has the area that its radius gives.
     """
 
     points: np.ndarray
     edges: np.ndarray
     radii: np.ndarray
     axis: int | None = None
+    net: np.ndarray | None = None
+
+    @property
+    def on_surface(self) -> int:
+        """How many of the first joints belong to the surface."""
+        return 0 if self.net is None else len(self.net)
+
+    @property
+    def bands(self) -> np.ndarray:
+        """Which edges are bands."""
+        return np.maximum(*self.edges.T) < self.on_surface
 
     @property
     def lengths(self) -> np.ndarray:

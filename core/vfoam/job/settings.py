@@ -85,6 +85,17 @@ class FoamSettings:
         "struts", "Pattern", "Struts in all directions, or upright walls that need no support",
         choices=("struts", "walls"),
     )  # fmt: skip
+    style: str = setting(
+        "truss", "Style", "Organic is a smooth lace, flush with the surface; truss is straight rods, and stiffer",
+        choices=("truss", "organic"),
+    )  # fmt: skip
+    surface_cells: int = setting(
+        0, "Surface Cells", "How many cells an organic net has of its own; 0 makes it the foam's", "", 0, 20_000
+    )
+    blend: float = setting(0.5, "Blend", "How organic joints and holes look: 0 is crisp, 1 is molten", "", 0.0, 1.0)
+    contrast: float = setting(
+        4.0, "Contrast", "How many times as thick as the thinnest an organic strut may be", "", 1.0, 10.0
+    )
     axis: str = setting("z", "Wall Axis", "The direction along which walls stand", choices=("x", "y", "z"))
     stretch: float = setting(1.0, "Stretch", "How many times as long as wide the cells are", "", 0.25, 4.0)
     stretch_along: Vector = setting((0.0, 0.0, 1.0), "Stretch Along", "The direction in which cells are stretched")

@@ -2,11 +2,13 @@
 
 from vfoam.foam.pattern import Pattern
 from vfoam.patterns.mirrored import mirrored
+from vfoam.patterns.organic.pattern import Organic
 from vfoam.patterns.struts.pattern import Struts
 from vfoam.patterns.walls.pattern import Walls
 from vfoam.problem.problem import Problem
 
 
 def pattern_of(problem: Problem) -> Pattern:
-    kind = Walls if problem.job.foam.pattern == "walls" else Struts
+    settings = problem.job.foam
+    kind = Walls if settings.pattern == "walls" else Organic if settings.style == "organic" else Struts
     return (mirrored(kind) if problem.mirror else kind)(problem)

@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,6 +28,7 @@ def save_design(design: Design, path: str | Path) -> None:
     if foam := design.foam:
         arrays |= {"foam_points": foam.points, "foam_edges": foam.edges, "foam_radii": foam.radii}
         arrays |= {} if foam.axis is None else {"foam_axis": np.array(foam.axis)}
+        arrays |= {} if foam.net is None else {"foam_net": foam.net}
     data = io.BytesIO()
     np.savez(data, **arrays)  # type: ignore[arg-type]
     write_whole(path, data.getvalue())
@@ -58,6 +60,9 @@ def _design(arrays: dict[str, np.ndarray]) -> Design:
     _require(foam.points.shape[1:] == (3,) and foam.edges.shape == (*foam.radii.shape, 2) and axis in (None, 0, 1, 2))
     _require(foam.edges.dtype.kind in "iu" and 0 <= foam.edges.min() <= foam.edges.max() < len(foam.points))
     _require(foam.radii.ndim == 1 and foam.radii.min() > 0)
+    if "foam_net" in arrays:
+        _require(arrays["foam_net"].shape[1:] == (3,) and len(arrays["foam_net"]) <= len(foam.points))
+        foam = replace(foam, net=arrays["foam_net"].astype(float))
     return Design(seeds, radii, foam)
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vfoam.foam.diagram import Diagram, inner_edges, trace, trio_keys
+from vfoam.foam.diagram import Diagram, Traces, inner_edges, trace, trio_keys
 from vfoam.patterns.struts.skeleton import Skeleton
 from vfoam.patterns.struts.surface_mesh import SurfaceMesh
 from vfoam.shape.patch import Patch
@@ -13,12 +13,12 @@ from vfoam.shape.shape import Shape
 NEWTON_STEPS = 4  # exact after one for a straight border
 
 
-def net(cells: Diagram, surface: SurfaceMesh) -> Skeleton:
+def net(cells: Diagram, surface: SurfaceMesh, lines: Traces | None = None) -> Skeleton:
     """One edge for each triangle that a border between cells crosses, and the outline, cut where they meet.
 
     A joint's third plane is its triangle. Joints with three seeds are where Voronoi edges pierce the surface.
     """
-    lines = trace(cells, surface.triangles)
+    lines = lines or trace(cells, surface.triangles)
     face, pair, stop = np.repeat(lines.face, 2), np.repeat(lines.pair, 2, axis=0), lines.stop.ravel()
     pierces = stop >= 0
     side = surface.sides[face, np.where(pierces, 0, -1 - stop)]

@@ -1,0 +1,37 @@
+"""Normals that shade a part smoothly, with sharp edges only where its shape has them."""
+
+import numpy as np
+
+from vfoam.shape.normals import CREASE, corner_normals, normals_at
+from vfoam.shape.shape import Shape
+from vfoam.shape.surface import Surface
+from vfoam.shape.topology import half_edges, paired_half_edges
+
+FLUSH = 1e-4  # of the shape's size: a face this near its surface lies on it, if it is also...
+PARALLEL = np.cos(np.radians(12))  # ...about parallel to it; slivers are not quite
+STEEP = np.cos(np.radians(65))  # the rim of a drain, or of a wall; a hole of the net meets the surface at about 40°
+
+
+def shading(shape: Shape, vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A normal for each corner (m, 3, 3), and the sharp edges (k, 2) as pairs of vertices.
+
+    Faces on the shape's surface take its own smooth normals, so that light runs over the part as over the shape.
+    The faces next to them bend towards those normals.
+    """
+    part = Surface(vertices, faces)
+    touching = shape.closest(vertices)[0] < FLUSH * shape.size
+    flush = np.flatnonzero(touching[faces].all(axis=1))
+    under = shape.closest(part.triangles[flush].mean(axis=1))[1]
+    parallel = (part.normals[flush] * shape.normals[under]).sum(axis=1) > PARALLEL
+    flush, under = flush[parallel], under[parallel]
+    known = np.zeros((len(faces), 3, 3))
+    known[flush] = normals_at(shape, part.triangles[flush].reshape(-1, 3), np.repeat(under, 3)).reshape(-1, 3, 3)
+
+    pairs = paired_half_edges(faces)
+    is_flush = np.isin(pairs // 3, flush)
+    facing = part.normals.copy()
+    facing[flush] = shape.normals[under]
+    turn = (facing[pairs[:, 0] // 3] * facing[pairs[:, 1] // 3]).sum(axis=1)
+    sharp = np.where(is_flush.all(axis=1), turn < CREASE, is_flush.any(axis=1) & (turn < STEEP))
+    normals = corner_normals(part, pairs[~sharp], known)
+    return normals.astype(np.float32), half_edges(faces)[pairs[sharp, 0]]

@@ -1,0 +1,66 @@
+"""The net's edges as bands: short pieces that lie on the surface, each with the section of its beam."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from vfoam.foam.foam import Foam
+from vfoam.patterns.organic.charts import charts_of
+from vfoam.shape.normals import normals_at
+from vfoam.shape.shape import Shape
+
+AREA = 1.64  # of a band's section, over its half width times its depth: its corners are round
+ASPECT = 1.4  # width over depth: a flat band shows more of the surface than a rod of its weight
+WIDEST = 0.17  # half width, in cells; a thicker band grows inward, so that its holes stay open
+SPARE = 1.04  # on the thinnest size, for the flat that the surface cuts
+PIECE = 0.4  # the longest, in cells
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    """Segments `ends` (k, 2, 3) on the surface, with the `edge` of the foam that each is of.
+
+    Each has the surface's normal, the width of the `cells` beside it, and whether it runs `on_ridge`.
+    """
+
+    ends: np.ndarray
+    edge: np.ndarray
+    normals: np.ndarray
+    cells: np.ndarray
+    on_ridge: np.ndarray
+
+
+def pieces_of(foam: Foam, shape: Shape, spacing: Callable[[np.ndarray], np.ndarray], tolerance: float) -> Pieces:
+    """An edge that cuts a ridge short by no more than `tolerance` follows it."""
+    bands = np.flatnonzero(foam.bands)
+    start, end = (foam.points if foam.net is None else foam.net)[foam.edges[bands].T]
+    cells, charts = spacing((start + end) / 2), charts_of(shape)
+    on_ridge = np.zeros(len(bands), bool)
+    if len(charts.normals):
+        gaps = charts.ridges.closest(np.stack([start, end, (start + end) / 2]))[0].reshape(3, -1)
+        on_ridge = (gaps[:2].max(axis=0) < 0.01 * tolerance) & (gaps[2] < 1.1 * tolerance)
+
+    longest = np.minimum(PIECE * cells, np.where(on_ridge, 3, 10) * tolerance)
+    counts = (np.linalg.norm(end - start, axis=1) / longest).astype(np.int64) + 1
+    band = np.repeat(np.arange(len(bands)), counts)
+    rank = np.arange(len(band)) - (np.cumsum(counts) - counts)[band]
+    shares = (rank[:, None] + (0, 1, 0.5)) / counts[band, None]
+    straight = start[band, None] + shares[..., None] * (end - start)[band, None]
+
+    on_ridge = on_ridge[band]
+    _, faces, places = shape.closest(straight)
+    places = places.reshape(-1, 3, 3)
+    normals = normals_at(shape, places[:, 2], faces[2::3])
+    if on_ridge.any():
+        _, ridges, along = charts.ridges.closest(straight[on_ridge])
+        places[on_ridge], normals[on_ridge] = along.reshape(-1, 3, 3), charts.normals[ridges[2::3]]
+    return Pieces(places[:, :2], bands[band], normals, cells[band], on_ridge)
+
+
+def sections(radii: np.ndarray, cells: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
+    """The half width and the depth of bands with the area of rods of these radii, none thinner than the least."""
+    product = np.pi * radii**2 / AREA
+    depths = np.maximum(np.sqrt(2 * product / ASPECT), 2 * SPARE * least)
+    widths = np.maximum(np.minimum(product / depths, WIDEST * cells), SPARE * least)
+    return widths, np.maximum(product / widths, 2 * SPARE * least)

@@ -1,0 +1,96 @@
+"""The solid and the volume of organic foams in one problem's shape."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from manifold3d import Manifold
+
+from vfoam.foam.foam import Foam
+from vfoam.job.errors import JobError
+from vfoam.part.marching import SIDE
+from vfoam.patterns.organic.bands import Pieces, pieces_of
+from vfoam.patterns.organic.field import PartField
+from vfoam.patterns.organic.mesher import Blocks, solid_from
+from vfoam.patterns.organic.strands import FAR
+from vfoam.problem.problem import Pad, Problem
+from vfoam.shape.shape import Shape
+from vfoam.shape.volume import OCTANTS, STEPS
+
+STEP = 0.72  # of the thinnest radius: a strut then gets about a dozen sides
+COARSEST_STEP = 1.15  # past this a strut would come out beaded
+STEPS_PER_CELL = 10  # at least, so that a small hole is round
+MOST_SQUARES = 2.5e6  # the part's surface in square steps; each costs three triangles, and 600 bytes on the way
+MOST_BLOCKS = 1e8
+FEWEST_CUBES = 2000  # that cover the shape, to sample it
+
+
+class Body:
+    """`pads` are the problem's and any more; `spacing` gives the width of the net's cells at points."""
+
+    def __init__(
+        self, problem: Problem, pads: list[Pad], spacing: Callable[[np.ndarray], np.ndarray], tolerance: float
+    ) -> None:
+        self.problem, self.shape, self.settings = problem, problem.shape, problem.job.foam
+        self.pads, self.spacing, self.tolerance = pads, spacing, tolerance
+        self._sampled_plates: dict[int, np.ndarray] = {}
+        self._last: tuple[Foam, Pieces] | None = None
+
+    def plates_at(self, points: np.ndarray, within: float = np.inf) -> np.ndarray:
+        """The field of pads and skin. It is true `within` a distance of them, and lower farther off."""
+        field = self.settings.skin - self.shape.depth(points) if self.settings.skin else np.full(len(points), -FAR)
+        for pad in self.pads:
+            low, high = pad.patch.bounds + (pad.depth + within) * np.array([[-1], [1]])
+            near = ((points > low) & (points < high)).all(axis=1)
+            field[near] = np.maximum(field[near], pad.depth - pad.patch.closest(points[near])[0])
+        return field
+
+    def volume(self, foam: Foam, samples: int) -> float:
+        """From about so many points, evenly spread through the shape."""
+        points, depth = _inner_samples(self.shape, samples)
+        if samples not in self._sampled_plates:
+            self._sampled_plates[samples] = self.plates_at(points, 0.1 * self.shape.size)
+        bin_size = 2 * np.cbrt(self.shape.volume / samples)
+        field = PartField(foam, self._pieces(foam), self.settings, self.shape.bounds, bin_size)
+        return self.shape.volume * float(np.mean(field(points, depth, self._sampled_plates[samples]) > 0))
+
+    def solid(self, foam: Foam) -> Manifold:
+        pieces = self._pieces(foam)
+        grid = Blocks.around(self.shape.bounds, self._step(foam, pieces))
+        field = PartField(foam, pieces, self.settings, grid.bounds, SIDE * grid.step, grid.step)
+        return solid_from(field, grid, self.shape.depth, self.plates_at)
+
+    def _step(self, foam: Foam, pieces: Pieces) -> float:
+        """Of the grid: as fine as the thinnest strut and the smallest cell ask, and the memory allows."""
+        thinnest = foam.radii.min(initial=self.shape.size / 50)
+        plates = self.shape.area * (self.settings.skin > 0) + sum(pad.patch.area for pad in self.pads)
+        area = 2 * np.pi * foam.radii @ foam.lengths + 2 * plates
+        box = np.prod(np.ptp(self.shape.bounds, axis=0))
+        affordable = max(np.sqrt(area / MOST_SQUARES), np.cbrt(box / MOST_BLOCKS) / SIDE)
+        if affordable > COARSEST_STEP * thinnest:
+            enough = float(f"{2.2 * affordable**2 / COARSEST_STEP**2 / thinnest:.2g}")
+            raise JobError(
+                f"Struts of {2 * thinnest:.2g} mm are too fine for the organic style in a part of this size. "
+                f'Raise min_strut to {enough:g}, or use fewer cells or style = "truss".'
+            )
+        return max(min(STEP * thinnest, pieces.cells.min(initial=np.inf) / STEPS_PER_CELL), affordable)
+
+    def _pieces(self, foam: Foam) -> Pieces:
+        """The last are remembered, as fitting the fill changes only the radii."""
+        if self._last is None or self._last[0].edges is not foam.edges or self._last[0].net is not foam.net:
+            self._last = foam, pieces_of(foam, self.shape, self.spacing, self.tolerance)
+        return self._last[1]
+
+
+@lru_cache(maxsize=2)
+def _inner_samples(shape: Shape, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Points and their depths. They are drawn only in cubes that touch the shape, which may fill little of its box."""
+    width, cubes = 1.0137 * np.ptp(shape.bounds, axis=0).max(), shape.bounds.mean(axis=0)[None]
+    while len(cubes) < FEWEST_CUBES:
+        cubes, width = (cubes[:, None] + width * OCTANTS).reshape(-1, 3), width / 2
+        cubes = cubes[shape.depth(cubes) > -np.sqrt(3) / 2 * width]
+    each = int(np.ceil(min(width**3 / shape.volume, 20 / len(cubes)) * count))
+    offsets = (0.5 + np.arange(each * len(cubes))[:, None] * STEPS) % 1 - 0.5
+    points = np.repeat(cubes, each, axis=0) + width * offsets
+    depth = shape.depth(points)
+    return points[depth > 0], depth[depth > 0]

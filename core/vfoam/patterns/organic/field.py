@@ -1,0 +1,92 @@
+"""The organic part as a field that is positive inside. It reaches a little beyond the shape, which later cuts it.
+
+Seen along the surface's normal the net is the KS union of its bands and the pads, which rounds every hole and swells
+no joint inward. Its underside is rounded, the struts blend into it, and at last every rim is rounded off.
+"""
+
+import numpy as np
+
+from vfoam.foam.foam import Foam
+from vfoam.job.settings import FoamSettings
+from vfoam.patterns.organic.bands import SPARE, Pieces, sections
+from vfoam.patterns.organic.strands import Strands, Union, strand_rows
+
+# From crisp to molten; chosen by eye.
+JOINT_SOFTNESS = (0.1, 0.75)  # in radii
+HOLE_SOFTNESS = (0.02, 0.17)  # in cells
+SOFTEST_HOLE = (0.3, 2.6)  # in half widths, where thin bands frame large cells
+
+WIDENING = 0.2  # in softnesses: what its neighbours add to a band's half width
+RIBBON = 1.5  # in depths: under a right-angled ridge a band's underside lies √2 down its normal
+RIM = 0.42  # in half widths: how far a rim falls back. It then meets the surface at about 40°
+CREST = 1.1  # in steps of the grid: the radius of a rod along each ridge, which the shape cuts to a sharp edge
+BEYOND = 1.5  # in steps: how far the field may reach out of the shape
+SAG = 0.1  # a grid's flat faces take this times its step squared, over the radius, from a round strut
+
+
+class PartField:
+    """For a grid of this `step` over the `bounds`; or with no step, for scattered points inside the shape."""
+
+    def __init__(
+        self, foam: Foam, pieces: Pieces, settings: FoamSettings, bounds: np.ndarray, bin_size: float, step: float = 0
+    ) -> None:
+        def by_blend(limits: tuple[float, float]) -> float:
+            return limits[0] + settings.blend * (limits[1] - limits[0])
+
+        def strands(rows: np.ndarray) -> Strands:
+            return Strands(rows, bounds, bin_size, 4 * step)
+
+        least, self.step = settings.min_strut / 2, step
+        widths, depths = sections(foam.radii[pieces.edge], pieces.cells, least)
+        softness = np.minimum(by_blend(HOLE_SOFTNESS) * pieces.cells, by_blend(SOFTEST_HOLE) * widths)
+        widths = np.maximum(widths - WIDENING * softness, SPARE * least)
+        sag = SAG * step**2 / widths
+        above, below = BEYOND * step + least, RIBBON * depths
+        self.bands = strands(
+            strand_rows(pieces.ends, widths + sag, softness, pieces.normals, above, below, depths + sag)
+        )
+        crests = pieces.ends[pieces.on_ridge & (step > 0)]
+        self.crests = strands(strand_rows(crests, np.full(len(crests), CREST * step), np.full(len(crests), step)))
+
+        radii = foam.radii[~foam.bands]
+        ends = foam.points[foam.edges[~foam.bands]]
+        self.struts = strands(strand_rows(ends, radii + SAG * step**2 / radii, by_blend(JOINT_SOFTNESS) * radii))
+        usual = float(np.quantile(foam.radii, 0.25)) if len(foam.radii) else least
+        self.softness = by_blend(JOINT_SOFTNESS) * usual
+        rim = min(least, settings.pad / 2, settings.skin / 2 or least)
+        self.usual = rim, self.softness, 2 * rim
+        self.deepest = depths.max(initial=0)
+        self.softest = softness.max(initial=self.softness)
+
+    def near(self, points: np.ndarray) -> np.ndarray:
+        """Which points may be near a band or a strut."""
+        return self.bands.near(points) | self.struts.near(points)
+
+    def __call__(self, points: np.ndarray, depth: np.ndarray, plates: np.ndarray) -> np.ndarray:
+        """Given each point's depth in the shape, and the field of pads and skin there."""
+        bands = self.bands.union(points, self.usual)
+        shell = np.maximum(_net(bands, depth, plates), plates)
+        field = _blend(shell, self.struts.union(points).value, self.softness) - _rim(bands, depth)
+        if len(self.crests.rows):
+            field = np.maximum(field, self.crests.union(points).value.clip(max=CREST * self.step))
+        return np.minimum(field, depth + BEYOND * self.step)
+
+
+def _blend(one: np.ndarray, other: np.ndarray, softness: np.ndarray | float) -> np.ndarray:
+    """The KS union of two fields."""
+    return np.maximum(one, other) + softness * np.log1p(np.exp(-np.minimum(np.abs(one - other) / softness, 30)))
+
+
+def _net(bands: Union, depth: np.ndarray, plates: np.ndarray) -> np.ndarray:
+    """All that is within the holes' outlines and above the underside, with an elliptic corner between the two."""
+    wide, high = bands.radius, np.minimum(0.55 * bands.depth, 1.2 * bands.radius)
+    aside = 1 - _blend(bands.value, plates, bands.softness) / wide
+    down = 1 - (bands.depth - depth) / high
+    outside = np.sqrt(np.maximum(aside, 0) ** 2 + np.maximum(down, 0) ** 2) + np.minimum(np.maximum(aside, down), 0)
+    return (1 - outside) * np.minimum(wide, high)
+
+
+def _rim(bands: Union, depth: np.ndarray) -> np.ndarray:
+    """How far everything falls back towards the surface: along a parabola, which levels off outside."""
+    height = np.minimum(0.45 * bands.depth, 0.9 * bands.radius)
+    return RIM * bands.radius * np.clip(1 - depth / height, 0, 1.3) ** 2

@@ -1,0 +1,178 @@
+"""The organic pattern: Voronoi struts inside the shape, under a net of bands that lie flush with its surface."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from manifold3d import Manifold
+
+from vfoam.foam.chains import straighten
+from vfoam.foam.diagram import Diagram, diagram
+from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope, joint_radii
+from vfoam.patterns.organic.body import Body
+from vfoam.patterns.organic.charts import charts_of
+from vfoam.patterns.organic.grading import between_seeds, smoothing
+from vfoam.patterns.organic.joining import surface_first, under_net
+from vfoam.patterns.organic.lace import Spacing, lace, spacing_of, surface_seeds
+from vfoam.patterns.struts.net import net, outside_pads, with_inner_struts
+from vfoam.patterns.struts.pattern import PAD_MARGIN, Struts
+from vfoam.patterns.struts.sink import SUNK_SHARE, sink, sliding, wanted_depth
+from vfoam.patterns.struts.skeleton import Skeleton
+from vfoam.problem.problem import Pad, Problem
+
+NARROW = 2.6  # in thinnest struts: a face narrower than this has room for its rims alone, and is closed
+CLEARANCE = 2.5  # in least radii: an inner joint's struts stay this far under the surface, clear of the net
+THICKEST_BAND = 0.22  # radius, in cells of the net: it is then three times as deep as wide
+THICKEST_ON_NET = 0.26  # the same for a strut that ends on the net, which hides no more
+BAND_POWER = 0.7  # an even net's radius goes as its cells' width to this power
+THINNING = 0.6  # the share of the contrast, in logarithms, that lies under the even foam's radius
+SAMPLES = (30_000, 160_000)  # for the volume, quickly and closely, at a fill of 15%
+
+
+class Organic(Struts):
+    """With `surface_cells` the net has cells of its own, which stay put; without, it is the foam's."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.settings = settings = problem.job.foam
+        self.has_lace = self.open and settings.surface_cells > 0
+        self.tolerance = 0.75 * self.least if self.has_lace else self.tolerance
+        narrow = charts_of(self.shape).narrower_than(NARROW * settings.min_strut * self.open)
+        pads = [*problem.pads, *[Pad(narrow, 1.05 * settings.min_strut)] * (narrow.area > 0)]
+        self.body = Body(problem, pads, self.net_widths, self.tolerance)
+
+    @cached_property
+    def radius_bounds(self) -> tuple[float, float]:
+        least, thickest = super().radius_bounds
+        contrast = self.settings.contrast
+        least = min(max(least, self._even_radius / contrast**THINNING), thickest)
+        return least, min(thickest, contrast * least)
+
+    def net_widths(self, points: np.ndarray) -> np.ndarray:
+        """The width of the net's cells near the points."""
+        return self._spacing(points) if self.has_lace else self.sizing.width(points)
+
+    def build(self, design: Design) -> tuple[Foam, Pullback]:
+        cells = diagram(design.seeds, self.shape.bounds, self.sizing.stretch)
+        skeleton, on_surface = surface_first(self._skeleton(cells), self.shape, self.tolerance)
+        count, edge_seeds = len(design.seeds), np.maximum(skeleton.edge_seeds, 0)
+        shares = (skeleton.edge_seeds >= 0) / np.maximum((skeleton.edge_seeds >= 0).sum(axis=1, keepdims=True), 1)
+        radii = (design.radii[edge_seeds] * shares).sum(axis=1)
+
+        laced = (skeleton.edge_seeds < 0).all(axis=1)
+        middles = skeleton.points[skeleton.edges[laced]].mean(axis=1)
+        radii[laced], pull_laced = between_seeds(design, middles, self.cell)
+        scales = np.ones(len(radii))
+        scales[laced] = (self.net_widths(middles) / self._usual_width) ** BAND_POWER
+        bare = Foam(skeleton.points, skeleton.edges, scales * radii, net=skeleton.points[:on_surface])
+        foam, unsettle = self._settled(bare, self._thickest(bare))
+
+        def pullback(slope: Slope) -> Slope:
+            slope = unsettle(slope)
+            on_seeds = cells.pull(skeleton.owners, skeleton.normals, skeleton.points, slope.points)
+            on_radii = np.bincount(edge_seeds.ravel(), (shares * slope.radii[:, None]).ravel(), count)
+            return Slope(on_seeds, on_radii) + pull_laced((scales * slope.radii)[laced])
+
+        return foam, pullback
+
+    def loosen(self, foam: Foam) -> Builder:
+        """The net keeps its cells, and a change to one radius is shared with the neighbours."""
+        lift, free = sliding(self.shape, foam, self.least)
+        start, on_surface = foam.points + lift, foam.on_surface
+        inner = np.arange(len(start)) >= on_surface
+        start[inner], free[inner] = foam.points[inner], np.eye(3)
+        pinned = np.unique(foam.edges[foam.bands])
+        start[pinned], free[pinned] = (start if foam.net is None else foam.net)[pinned], 0
+        smooth, thickest = smoothing(foam), self._thickest(foam)
+
+        def build(points: np.ndarray, radii: np.ndarray) -> tuple[Foam, Pullback]:
+            moved = start + (free @ (points - foam.points)[..., None])[..., 0]
+            graded = foam.radii * np.exp(smooth @ np.log(radii / foam.radii))
+            settled, unsettle = self._settled(replace(foam, points=moved, radii=graded), thickest)
+
+            def pullback(slope: Slope) -> Slope:
+                slope = unsettle(slope)
+                return Slope((slope.points[:, None] @ free)[:, 0], smooth.T @ (slope.radii * graded) / radii)
+
+            return settled, pullback
+
+        return build
+
+    def complete(self, foam: Foam) -> Foam:
+        return foam
+
+    def volume(self, foam: Foam) -> float:
+        return self.body.volume(foam, self._sample_count(SAMPLES[0]))
+
+    def close_volume(self, foam: Foam) -> float:
+        return self.body.volume(foam, self._sample_count(SAMPLES[1]))
+
+    def solid(self, foam: Foam) -> Manifold:
+        return self.body.solid(foam)
+
+    def _sample_count(self, usual: int) -> int:
+        """More for a light foam, which few of them hit."""
+        return usual * (1 if self.settings.fill > 0.08 else 3)
+
+    def _skeleton(self, cells: Diagram) -> Skeleton:
+        if not self.has_lace:
+            return super()._skeleton(cells)
+        piercing = net(cells, self.surface)
+        inner = with_inner_struts(piercing.only_edges(np.zeros(len(piercing.edges), bool)), cells, self.shape).trimmed()
+        free = np.flatnonzero(inner.owners[:, 3] < 0)
+        free = np.setdiff1d(free, free[self._on_pads(inner.points[free], 0)[0]])
+        joined = under_net(self._lace, inner, free, self.shape, (CLEARANCE + 1) * self.least)
+        return self._in_one_piece(joined, cells)
+
+    @cached_property
+    def _lace(self) -> Skeleton:
+        settings = self.settings
+        seeds = surface_seeds(self._spacing, self._is_open, settings.surface_cells, settings.variation)
+        skeleton = lace(self.shape, self.surface, self.sizing, *seeds)
+        if self.pads is not None:
+            skeleton = outside_pads(skeleton, self.pads, PAD_MARGIN * settings.pad)
+        edges = straighten(skeleton.points, skeleton.edges, self.tolerance)[0]
+        owners, edge_seeds = np.full_like(skeleton.owners, -1), np.full((len(edges), 3), -1)
+        return replace(skeleton, owners=owners, edges=edges, edge_seeds=edge_seeds).trimmed()
+
+    @cached_property
+    def _spacing(self) -> Spacing:
+        return spacing_of(self.shape, self.sizing, self._is_open, self.settings.surface_cells, self.settings.min_strut)
+
+    @cached_property
+    def _usual_width(self) -> float:
+        return float(np.quantile(self.net_widths(self.surface.vertices), 0.6))
+
+    def _is_open(self, points: np.ndarray) -> np.ndarray:
+        return self.body.plates_at(points, 0) < 0
+
+    @cached_property
+    def _even_radius(self) -> float:
+        foam = self.build(Design(self.even_seeds(self.settings.cells, 0), np.full(self.settings.cells, self.least)))[0]
+        room = self.settings.fill * self.shape.volume - self.problem.plate_volume
+        return float(np.sqrt(max(room, 0) / (np.pi * foam.lengths.sum() + 1e-9)))
+
+    def _thickest(self, foam: Foam) -> np.ndarray:
+        """The greatest radius for each edge: on the net, one that leaves its holes open."""
+        thickest = np.full(len(foam.edges), self.radius_bounds[1] if "radius_bounds" in vars(self) else np.inf)
+        ends = foam.edges.min(axis=1, initial=len(foam.points))
+        on_net = np.isin(ends, foam.edges[foam.bands])
+        share = np.where(foam.bands[on_net], THICKEST_BAND, THICKEST_ON_NET)
+        thickest[on_net] = np.minimum(share * self.net_widths(foam.points[ends[on_net]]), thickest[on_net])
+        return np.maximum(thickest, self.least)
+
+    def _settled(self, foam: Foam, thickest: np.ndarray) -> tuple[Foam, Pullback]:
+        """With its radii within their bounds, and every joint as deep as its struts need."""
+        radii = np.clip(foam.radii, self.least, thickest)
+        unbound = np.abs(radii / foam.radii - 1) < 1e-9
+        greatest, by_radius = joint_radii(foam.edges, radii, len(foam.points))
+        inner = np.arange(len(foam.points)) >= foam.on_surface
+        depths = np.where(inner, greatest + CLEARANCE * self.least * self.open, wanted_depth(greatest, self.least))
+        sunk = sink(self.shape, foam.points, depths)
+
+        def pullback(slope: Slope) -> Slope:
+            on_joint = np.where(inner, 1, SUNK_SHARE) * (slope.points * sunk.by_depth).sum(axis=1)
+            on_radii = slope.radii + (on_joint[foam.edges] * by_radius).sum(axis=1)
+            return Slope((slope.points[:, None] @ sunk.by_point)[:, 0], unbound * on_radii)
+
+        return replace(foam, points=sunk.points, radii=radii), pullback
