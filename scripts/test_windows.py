@@ -8,6 +8,7 @@ import argparse
 import os
 import subprocess
 import sys
+import tomllib
 from pathlib import Path, PureWindowsPath
 
 from archives import unzipped
@@ -17,7 +18,7 @@ from environment import ROOT
 LAUNCHER = ROOT.parent / "shared" / "windows-python"
 FOLDER = ROOT / "build" / "windows"
 SITE = FOLDER / "site-packages"
-TOOLS = ("hypothesis", "pytest", "trimesh")
+TOOLS = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["optional-dependencies"]["test"]
 
 # What differs on Windows: loading, files, pipes and processes, and 32-bit integers in a whole run on an open mesh.
 QUICK = "tests/systems"
