@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vfoam.shape.normals import CREASE, corner_normals, normals_at
+from vfoam.shape.normals import CREASE, corner_normals, normals_at, unit
 from vfoam.shape.shape import Shape
 from vfoam.shape.surface import Surface
 from vfoam.shape.topology import half_edges, paired_half_edges
@@ -12,14 +12,15 @@ PARALLEL = np.cos(np.radians(12))  # ...about parallel to it; slivers are not qu
 STEEP = np.cos(np.radians(65))  # the rim of a drain, or of a wall; a hole of the net meets the surface at about 40°
 
 
-def shading(shape: Shape, vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def shading(shape: Shape, vertices: np.ndarray, faces: np.ndarray, rounding: float) -> tuple[np.ndarray, np.ndarray]:
     """A normal for each corner (m, 3, 3), and the sharp edges (k, 2) as pairs of vertices.
 
     Faces on the shape's surface take its own smooth normals, so that light runs over the part as over the shape.
-    The faces next to them bend towards those normals.
+    Within `rounding` of the surface the other faces' normals bend towards those.
     """
     part = Surface(vertices, faces)
-    touching = shape.closest(vertices)[0] < FLUSH * shape.size
+    depth, nearest_face, nearest = shape.closest(vertices)
+    touching = depth < FLUSH * shape.size
     flush = np.flatnonzero(touching[faces].all(axis=1))
     under = shape.closest(part.triangles[flush].mean(axis=1))[1]
     parallel = (part.normals[flush] * shape.normals[under]).sum(axis=1) > PARALLEL
@@ -34,4 +35,8 @@ def shading(shape: Shape, vertices: np.ndarray, faces: np.ndarray) -> tuple[np.n
     turn = (facing[pairs[:, 0] // 3] * facing[pairs[:, 1] // 3]).sum(axis=1)
     sharp = np.where(is_flush.all(axis=1), turn < CREASE, is_flush.any(axis=1) & (turn < STEEP))
     normals = corner_normals(part, pairs[~sharp], known)
+
+    above = normals_at(shape, nearest, nearest_face)[faces]
+    bend = (np.maximum(1 - depth / rounding, 0) ** 2 * ~touching)[faces] * ((normals * above).sum(axis=2) > 0)
+    normals = unit(normals + bend[..., None] * (above - normals))
     return normals.astype(np.float32), half_edges(faces)[pairs[sharp, 0]]

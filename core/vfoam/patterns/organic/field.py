@@ -13,8 +13,8 @@ from vfoam.patterns.organic.strands import Strands, Union, strand_rows
 
 # From crisp to molten; chosen by eye.
 JOINT_SOFTNESS = (0.1, 0.75)  # in radii
-HOLE_SOFTNESS = (0.02, 0.17)  # in cells
-SOFTEST_HOLE = (0.3, 2.6)  # in half widths, where thin bands frame large cells
+HOLE_SOFTNESS = (0.02, 0.21)  # in cells
+SOFTEST_HOLE = (0.3, 3.0)  # in half widths, where thin bands frame large cells
 
 WIDENING = 0.2  # in softnesses: what its neighbours add to a band's half width
 RIBBON = 1.5  # in depths: under a right-angled ridge a band's underside lies √2 down its normal

@@ -14,6 +14,7 @@ from vfoam.patterns.organic.charts import charts_of
 from vfoam.patterns.organic.grading import between_seeds, smoothing
 from vfoam.patterns.organic.joining import surface_first, under_net
 from vfoam.patterns.organic.lace import Spacing, lace, spacing_of, surface_seeds
+from vfoam.patterns.organic.pillars import feet_on, with_pillars
 from vfoam.patterns.struts.net import net, outside_pads, with_inner_struts
 from vfoam.patterns.struts.pattern import PAD_MARGIN, Struts
 from vfoam.patterns.struts.sink import SUNK_SHARE, sink, sliding, wanted_depth
@@ -25,7 +26,8 @@ CLEARANCE = 2.5  # in least radii: an inner joint's struts stay this far under t
 THICKEST_BAND = 0.22  # radius, in cells of the net: it is then three times as deep as wide
 THICKEST_ON_NET = 0.26  # the same for a strut that ends on the net, which hides no more
 BAND_POWER = 0.7  # an even net's radius goes as its cells' width to this power
-THINNING = 0.6  # the share of the contrast, in logarithms, that lies under the even foam's radius
+INNER_LENGTH, NET_LENGTH = 4.0, 2.0  # of strut for each cell, in cell widths; measured on figures of 50 to 150 cells
+THINNING = 0.25  # the share of the contrast, in logarithms, that lies under the even foam's radius
 SAMPLES = (30_000, 160_000)  # for the volume, quickly and closely, at a fill of 15%
 
 
@@ -63,9 +65,9 @@ class Organic(Struts):
         middles = skeleton.points[skeleton.edges[laced]].mean(axis=1)
         radii[laced], pull_laced = between_seeds(design, middles, self.cell)
         scales = np.ones(len(radii))
-        scales[laced] = (self.net_widths(middles) / self._usual_width) ** BAND_POWER
+        scales[laced] = np.minimum(self.net_widths(middles) / self._usual_width, 1) ** BAND_POWER
         bare = Foam(skeleton.points, skeleton.edges, scales * radii, net=skeleton.points[:on_surface])
-        foam, unsettle = self._settled(bare, self._thickest(bare))
+        foam, unsettle = self._settled(bare, self.least, self._thickest(bare))
 
         def pullback(slope: Slope) -> Slope:
             slope = unsettle(slope)
@@ -83,12 +85,13 @@ class Organic(Struts):
         start[inner], free[inner] = foam.points[inner], np.eye(3)
         pinned = np.unique(foam.edges[foam.bands])
         start[pinned], free[pinned] = (start if foam.net is None else foam.net)[pinned], 0
-        smooth, thickest = smoothing(foam), self._thickest(foam)
+        smooth, thinnest = smoothing(foam), np.minimum(self.radius_bounds[0], foam.radii)
+        thickest = np.minimum(self._thickest(foam), self.thickest_at(foam.points[foam.edges].mean(axis=1)))
 
         def build(points: np.ndarray, radii: np.ndarray) -> tuple[Foam, Pullback]:
             moved = start + (free @ (points - foam.points)[..., None])[..., 0]
             graded = foam.radii * np.exp(smooth @ np.log(radii / foam.radii))
-            settled, unsettle = self._settled(replace(foam, points=moved, radii=graded), thickest)
+            settled, unsettle = self._settled(replace(foam, points=moved, radii=graded), thinnest, thickest)
 
             def pullback(slope: Slope) -> Slope:
                 slope = unsettle(slope)
@@ -119,9 +122,10 @@ class Organic(Struts):
             return super()._skeleton(cells)
         piercing = net(cells, self.surface)
         inner = with_inner_struts(piercing.only_edges(np.zeros(len(piercing.edges), bool)), cells, self.shape).trimmed()
-        free = np.flatnonzero(inner.owners[:, 3] < 0)
-        free = np.setdiff1d(free, free[self._on_pads(inner.points[free], 0)[0]])
-        joined = under_net(self._lace, inner, free, self.shape, (CLEARANCE + 1) * self.least)
+        ends, clear = np.flatnonzero(inner.owners[:, 3] < 0), (CLEARANCE + 1) * self.least
+        on_pads = ends[self._on_pads(inner.points[ends], 0)[0]]
+        inner = with_pillars(inner, self._feet, inner.points[on_pads], self.shape, self.cell, clear)
+        joined = under_net(self._lace, inner, np.setdiff1d(ends, on_pads), self.shape, clear)
         return self._in_one_piece(joined, cells)
 
     @cached_property
@@ -136,6 +140,10 @@ class Organic(Struts):
         return replace(skeleton, owners=owners, edges=edges, edge_seeds=edge_seeds).trimmed()
 
     @cached_property
+    def _feet(self) -> np.ndarray:
+        return feet_on([pad.patch for pad in self.problem.pads if pad.marked], self.cell)
+
+    @cached_property
     def _spacing(self) -> Spacing:
         return spacing_of(self.shape, self.sizing, self._is_open, self.settings.surface_cells, self.settings.min_strut)
 
@@ -148,22 +156,23 @@ class Organic(Struts):
 
     @cached_property
     def _even_radius(self) -> float:
-        foam = self.build(Design(self.even_seeds(self.settings.cells, 0), np.full(self.settings.cells, self.least)))[0]
+        """Roughly, at the job's fill."""
+        on_surface = NET_LENGTH * self.shape.area / self._usual_width * self.open
         room = self.settings.fill * self.shape.volume - self.problem.plate_volume
-        return float(np.sqrt(max(room, 0) / (np.pi * foam.lengths.sum() + 1e-9)))
+        return float(np.sqrt(max(room, 0) / np.pi / (on_surface + INNER_LENGTH * self.settings.cells * self.cell)))
 
     def _thickest(self, foam: Foam) -> np.ndarray:
         """The greatest radius for each edge: on the net, one that leaves its holes open."""
-        thickest = np.full(len(foam.edges), self.radius_bounds[1] if "radius_bounds" in vars(self) else np.inf)
+        thickest = np.full(len(foam.edges), np.inf)
         ends = foam.edges.min(axis=1, initial=len(foam.points))
         on_net = np.isin(ends, foam.edges[foam.bands])
         share = np.where(foam.bands[on_net], THICKEST_BAND, THICKEST_ON_NET)
-        thickest[on_net] = np.minimum(share * self.net_widths(foam.points[ends[on_net]]), thickest[on_net])
+        thickest[on_net] = share * self.net_widths(foam.points[ends[on_net]])
         return np.maximum(thickest, self.least)
 
-    def _settled(self, foam: Foam, thickest: np.ndarray) -> tuple[Foam, Pullback]:
+    def _settled(self, foam: Foam, thinnest: np.ndarray | float, thickest: np.ndarray) -> tuple[Foam, Pullback]:
         """With its radii within their bounds, and every joint as deep as its struts need."""
-        radii = np.clip(foam.radii, self.least, thickest)
+        radii = np.clip(foam.radii, thinnest, thickest)
         unbound = np.abs(radii / foam.radii - 1) < 1e-9
         greatest, by_radius = joint_radii(foam.edges, radii, len(foam.points))
         inner = np.arange(len(foam.points)) >= foam.on_surface
