@@ -23,6 +23,7 @@ from vfoam.study import study_of
 
 UNLOADED = {"iterations": 0, "fixtures": (), "loads": ()}
 WALLS = {"pattern": "walls", "fill": 0.55}
+ORGANIC = {"style": "organic", "surface_cells": 80, "fill": 0.3}
 CORNER_LOAD = (Load(Ball((4, 5, 20), 3.0), (5, 0, -20)),)
 
 
@@ -66,7 +67,7 @@ def test_a_fold_cuts_a_strut_where_it_crosses_the_plane():
     assert folded.lengths == pytest.approx([np.sqrt(18)] * 2)
 
 
-@pytest.mark.parametrize("changes", [{}, WALLS])
+@pytest.mark.parametrize("changes", [{}, WALLS, ORGANIC])
 def test_slopes_of_a_mirrored_foam_match_finite_differences(changes):
     pattern, rng = pattern_of(prepare(shapes.job(cells=30, mirror="xy", **changes))), np.random.default_rng(0)
     design = even(pattern)
@@ -89,6 +90,7 @@ def test_slopes_of_a_mirrored_foam_match_finite_differences(changes):
     [
         {"mirror": "xyz", "cell_sizes": (CellSize(Box((-1, -1, -1), (5, 21, 21))),), "stretch": 1.5},
         {"mirror": "xz", **WALLS},
+        {"mirror": "xy", **ORGANIC},
         {"mirror": "y", "skin": 0.8, "fill": 0.45, "drain": 2.0, "drains": ((20, 4, 10),)},
     ],
 )

@@ -16,15 +16,15 @@ from vfoam.shape.shape import Shape
 from vfoam.shape.topology import groups
 
 SAME_PLACE = 0.25  # of the least radius: far above the diagram's rounding, and hidden in any joint
-ASIDE = 0.75  # of its depth: a joint in the plane sinks along a face beside it, which leans by up to 45°
+RIM_ASIDE = 0.4  # of its radius: a wall's end sinks into the rim along a mitre, which may lean out of the plane
 
 
 @dataclass(frozen=True, eq=False)
 class Fold:
     """A linear map between foams. The new joints and radii are means of the old: `joints` (p, n) and `struts` (e, m).
 
-    A joint then moves onto the plane along its row of `slides` (p, 3), unless that is zero, and the last ones, which
-    are `images` (p,), are reflected.
+    A joint then moves onto the plane along its row of `slides` (p, 3), unless that is zero, and those that are
+    `images` (p,) are reflected. The first `on_surface` joints are made of the old ones on the surface alone.
     """
 
     plane: Plane
@@ -33,9 +33,13 @@ class Fold:
     images: np.ndarray
     edges: np.ndarray
     struts: sp.csr_matrix
+    on_surface: int
 
     def __call__(self, foam: Foam) -> Foam:
-        return replace(foam, points=self._moved(foam.points), edges=self.edges, radii=self.struts @ foam.radii)
+        net = foam.net
+        if net is not None:
+            net = self._moved(np.vstack([net, foam.points[len(net) :]]))[: self.on_surface]
+        return replace(foam, points=self._moved(foam.points), edges=self.edges, radii=self.struts @ foam.radii, net=net)
 
     def pull(self, slope: Slope) -> Slope:
         on_points = np.where(self.images[:, None], self.plane.turned(slope.points), slope.points)
@@ -64,34 +68,26 @@ def fold_of(foam: Foam, plane: Plane, shape: Shape, least: float) -> Fold:
     kept = np.flatnonzero((crosses | (side[foam.edges] >= 0).all(axis=1)) & (edges[:, 0] != edges[:, 1]))
     edges, same = np.unique(np.sort(edges[kept], axis=1), axis=0, return_inverse=True)
     struts = _means(same.ravel()) @ sp.identity(len(foam.edges), format="csr")[kept]
-    return _with_images(plane, joints, slides, edges, struts)
+    inner = joints @ (np.arange(len(side)) >= foam.on_surface) > 0
+    return _with_images(plane, joints, slides, inner, edges, struts)
 
 
 def _sides(foam: Foam, plane: Plane, shape: Shape, least: float) -> tuple[np.ndarray, np.ndarray]:
     """Each joint's side of the plane, as -1, 0 or 1; and a label that joints share if they coincide in it."""
     thickest = np.zeros(len(foam.points))
     np.maximum.at(thickest, foam.edges.ravel(), np.repeat(foam.radii, 2))
-    heights, same_place = plane.height(foam.points), SAME_PLACE * least
-    near = np.flatnonzero(np.abs(heights) <= np.maximum(ASIDE * thickest, same_place))
-    depths, origins = _before_sinking(foam, near, thickest[near], shape)
-    on = np.abs(heights[near]) <= np.maximum(ASIDE * depths, same_place)
-    side = np.sign(heights).astype(int)
-    side[near[on]] = 0
-    together = [
-        cKDTree(plane.onto(places[on])).query_pairs(2 * same_place, output_type="ndarray")
-        for places in (origins, foam.points[near])
-    ]
-    return side, groups(len(side), near[on][np.vstack(together)])
+    heights = plane.height(foam.points)
+    aside = SAME_PLACE * least if foam.axis is None else RIM_ASIDE * thickest
+    side = np.sign(heights).astype(int) * (np.abs(heights) > aside)
 
-
-def _before_sinking(foam: Foam, joints: np.ndarray, radii: np.ndarray, shape: Shape) -> tuple[np.ndarray, np.ndarray]:
-    """How far these joints may have sunk from the surface, and from where."""
-    points = foam.points[joints]
-    if foam.axis is not None:
-        return radii / 2, points  # a rim sinks along mitres, which hardly lean
-    depths, _, nearest = shape.closest(points)
-    sunk = depths < 1.1 * radii
-    return depths * sunk, np.where(sunk[:, None], nearest, points)
+    on = np.flatnonzero(side == 0)
+    points = plane.onto(foam.points[on])
+    pairs = cKDTree(points).query_pairs(thickest.max(), output_type="ndarray")
+    origins = plane.onto(shape.closest(points)[2])  # two joints of one place may have sunk to different depths
+    apart, were_apart = (np.linalg.norm(np.subtract(*places[pairs.T]), axis=1) for places in (points, origins))
+    same = np.minimum(apart, were_apart) < 2 * SAME_PLACE * least
+    same &= (apart < thickest[on[pairs]].max(axis=1)) & np.equal(*(on[pairs] < foam.on_surface).T)
+    return side, groups(len(side), on[pairs[same]])
 
 
 def _cuts(points: np.ndarray, above: np.ndarray, below: np.ndarray, plane: Plane) -> tuple[sp.csr_matrix, np.ndarray]:
@@ -109,16 +105,18 @@ def _means(labels: np.ndarray) -> sp.csr_matrix:
 
 
 def _with_images(
-    plane: Plane, joints: sp.csr_matrix, slides: np.ndarray, edges: np.ndarray, struts: sp.csr_matrix
+    plane: Plane, joints: sp.csr_matrix, slides: np.ndarray, inner: np.ndarray, edges: np.ndarray, struts: sp.csr_matrix
 ) -> Fold:
     """From the positive side's joints and struts. Those in the plane are their own images."""
     used, off_plane = np.unique(edges), slides[:, plane.axis] == 0
     sources = np.concatenate([used, used[off_plane[used]]])
     images = np.arange(len(sources)) >= len(used)
+    order = np.argsort(inner[sources], kind="stable")
+    sources, images = sources[order], images[order]
     number = np.zeros((2, len(slides)), int)
-    number[:, used] = np.arange(len(used))
+    number[:, sources[~images]] = np.flatnonzero(~images)
     number[1, sources[images]] = np.flatnonzero(images)
     doubled = np.flatnonzero(off_plane[edges].any(axis=1))
     both_sides = np.vstack([number[0, edges], number[1, edges[doubled]]])
     struts = struts[np.concatenate([np.arange(len(edges)), doubled])]
-    return Fold(plane, joints[sources], slides[sources], images, both_sides, struts)
+    return Fold(plane, joints[sources], slides[sources], images, both_sides, struts, int(np.sum(~inner[sources])))

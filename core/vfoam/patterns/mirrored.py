@@ -48,7 +48,7 @@ def _folded(pattern: Pattern, foam: Foam) -> tuple[Foam, list[Fold]]:
     folds = []
     for plane in pattern.sizing.mirror:
         if len(foam.edges):
-            folds.append(fold_of(foam, plane, pattern.problem.shape, pattern.radius_bounds[0]))
+            folds.append(fold_of(foam, plane, pattern.problem.shape, pattern.problem.job.foam.min_strut / 2))
             foam = folds[-1](foam)
     return foam, folds
 

@@ -20,6 +20,11 @@ class Plane:
     def height(self, points: np.ndarray) -> np.ndarray:
         return points[..., self.axis] - self.at
 
+    def crosses(self, points: np.ndarray) -> bool:
+        """Whether the points reach about as far on either side."""
+        heights = self.height(points)
+        return bool(abs(heights.max() + heights.min()) < np.ptp(heights) / 2)
+
     def turned(self, vectors: np.ndarray) -> np.ndarray:
         """The image of directions or gradients."""
         return vectors * (1 - 2 * self.normal)

@@ -7,6 +7,7 @@ import numpy as np
 
 from vfoam.foam.foam import Foam
 from vfoam.patterns.organic.charts import charts_of
+from vfoam.shape.mirror import Mirror
 from vfoam.shape.normals import normals_at
 from vfoam.shape.shape import Shape
 
@@ -31,15 +32,20 @@ class Pieces:
     on_ridge: np.ndarray
 
 
-def pieces_of(foam: Foam, shape: Shape, spacing: Callable[[np.ndarray], np.ndarray], tolerance: float) -> Pieces:
-    """An edge that cuts a ridge short by no more than `tolerance` follows it."""
+def pieces_of(
+    foam: Foam, shape: Shape, spacing: Callable[[np.ndarray], np.ndarray], tolerance: float, mirror: Mirror = ()
+) -> Pieces:
+    """An edge that cuts a ridge short by no more than `tolerance` follows it, also where a mirror has cut the edge."""
     bands = np.flatnonzero(foam.bands)
     start, end = (foam.points if foam.net is None else foam.net)[foam.edges[bands].T]
     cells, charts = spacing((start + end) / 2), charts_of(shape)
     on_ridge = np.zeros(len(bands), bool)
     if len(charts.normals):
         gaps = charts.ridges.closest(np.stack([start, end, (start + end) / 2]))[0].reshape(3, -1)
-        on_ridge = (gaps[:2].max(axis=0) < 0.01 * tolerance) & (gaps[2] < 1.1 * tolerance)
+        exact = gaps[:2] < 0.01 * tolerance
+        for plane in mirror:
+            exact |= np.abs(plane.height(np.stack([start, end]))) < 0.01 * tolerance
+        on_ridge = exact.all(axis=0) & (gaps.max(axis=0) < 1.1 * tolerance)
 
     longest = np.minimum(PIECE * cells, np.where(on_ridge, 3, 10) * tolerance)
     counts = (np.linalg.norm(end - start, axis=1) / longest).astype(np.int64) + 1

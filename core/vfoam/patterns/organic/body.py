@@ -78,7 +78,7 @@ class Body:
     def _pieces(self, foam: Foam) -> Pieces:
         """The last are remembered, as fitting the fill changes only the radii."""
         if self._last is None or self._last[0].edges is not foam.edges or self._last[0].net is not foam.net:
-            self._last = foam, pieces_of(foam, self.shape, self.spacing, self.tolerance)
+            self._last = foam, pieces_of(foam, self.shape, self.spacing, self.tolerance, self.problem.mirror)
         return self._last[1]
 
 

@@ -6,12 +6,15 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from vfoam.patterns.struts.skeleton import Skeleton
+from vfoam.shape.mirror import Mirror
 from vfoam.shape.shape import Shape
 
 ON_SURFACE = 1e-4  # of the shape's size
 
 
-def under_net(net: Skeleton, inner: Skeleton, free: np.ndarray, shape: Shape, shallow: float) -> Skeleton:
+def under_net(
+    net: Skeleton, inner: Skeleton, free: np.ndarray, shape: Shape, shallow: float, mirror: Mirror = ()
+) -> Skeleton:
     """Both together. Each of the `free` ends of the inner struts moves to the nearest fork of the net.
 
     A strut from fork to fork that stays `shallow` would only double the net, and one that leads nowhere is a stub.
@@ -20,7 +23,8 @@ def under_net(net: Skeleton, inner: Skeleton, free: np.ndarray, shape: Shape, sh
     forks = forks if len(forks) else np.arange(len(net.points))
     joint = len(net.points) + np.arange(len(inner.points))
     if len(forks):
-        joint[free] = forks[cKDTree(net.points[forks]).query(inner.points[free])[1]]
+        towards_kept = sum(ON_SURFACE * shape.size * plane.normal for plane in mirror)  # of a fork and its image
+        joint[free] = forks[cKDTree(net.points[forks]).query(inner.points[free] + towards_kept)[1]]
     both = net.with_joints(inner.points, inner.owners, inner.normals)
     edges, first = np.unique(np.sort(joint[inner.edges], axis=1), axis=0, return_index=True)
     kept = edges[:, 0] != edges[:, 1]

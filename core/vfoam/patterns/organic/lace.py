@@ -8,6 +8,7 @@ from scipy.spatial import cKDTree
 
 from vfoam.foam.diagram import Traces, diagram, trace
 from vfoam.foam.sizing import Sizing
+from vfoam.foam.symmetry import Images, mirrored_seeds
 from vfoam.foam.voronoi import scatter
 from vfoam.patterns.organic.charts import charts_of
 from vfoam.patterns.organic.form import form_of
@@ -68,11 +69,33 @@ def surface_seeds(spacing: Spacing, is_open: Callable, count: int, variation: in
     seeds, owner = apart[np.unique(np.concatenate(first))], chart[np.unique(np.concatenate(first))]
     chosen, repeats = np.unique(_every(cells, len(cells) // POOL + 1, rng), return_counts=True)
     apart, weights = apart[chosen], cells[chosen] * repeats
+    seeds, symmetric = _mirrored(seeds, owner, spacing)
     for _ in range(LLOYD_STEPS):
         cell = cKDTree(seeds).query(apart)[1]
         mass = np.bincount(cell, weights, len(seeds))[:, None]
         seeds = np.divide(scatter(cell, weights[:, None] * apart, len(seeds)), mass, out=seeds.copy(), where=mass > 0)
+        seeds = symmetric(seeds)
     return stretch.from_round(seeds[:, :3]), owner
+
+
+def _mirrored(seeds: np.ndarray, owner: np.ndarray, spacing: Spacing) -> tuple[np.ndarray, Callable]:
+    """Seeds (n, 4) that are symmetric on each chart that a mirror plane crosses, and the map that keeps them so."""
+    shape, stretch, seeds = spacing.shape, spacing.sizing.stretch, seeds.copy()
+    crossed = []
+    for own in members(owner) if spacing.sizing.mirror else []:
+        corners = shape.triangles[charts_of(shape).chart == owner[own[0]]]
+        mirror = tuple(plane for plane in spacing.sizing.mirror if plane.crosses(corners))
+        places = stretch.from_round(seeds[own, :3])
+        places = mirrored_seeds(places, spacing(places), mirror)
+        seeds[own, :3] = stretch.to_round(places)
+        crossed.append((own, Images.of(places, mirror)))
+
+    def symmetric(moved: np.ndarray) -> np.ndarray:
+        for own, images in crossed:
+            moved[own, :3] = stretch.to_round(images.points(stretch.from_round(moved[own, :3])))
+        return moved
+
+    return seeds, symmetric
 
 
 def _every(weights: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:

@@ -125,7 +125,7 @@ class Organic(Struts):
         ends, clear = np.flatnonzero(inner.owners[:, 3] < 0), (CLEARANCE + 1) * self.least
         on_pads = ends[self._on_pads(inner.points[ends], 0)[0]]
         inner = with_pillars(inner, self._feet, inner.points[on_pads], self.shape, self.cell, clear)
-        joined = under_net(self._lace, inner, np.setdiff1d(ends, on_pads), self.shape, clear)
+        joined = under_net(self._lace, inner, np.setdiff1d(ends, on_pads), self.shape, clear, self.problem.mirror)
         return self._in_one_piece(joined, cells)
 
     @cached_property
@@ -177,7 +177,7 @@ class Organic(Struts):
         greatest, by_radius = joint_radii(foam.edges, radii, len(foam.points))
         inner = np.arange(len(foam.points)) >= foam.on_surface
         depths = np.where(inner, greatest + CLEARANCE * self.least * self.open, wanted_depth(greatest, self.least))
-        sunk = sink(self.shape, foam.points, depths)
+        sunk = sink(self.shape, foam.points, depths, self.problem.mirror)
 
         def pullback(slope: Slope) -> Slope:
             on_joint = np.where(inner, 1, SUNK_SHARE) * (slope.points * sunk.by_depth).sum(axis=1)

@@ -55,7 +55,9 @@ class Struts(Pattern):
         count, edge_seeds = len(design.seeds), np.maximum(skeleton.edge_seeds, 0)
         shares = (skeleton.edge_seeds >= 0) / (skeleton.edge_seeds >= 0).sum(axis=1, keepdims=True)
         radii = (design.radii[edge_seeds] * shares).sum(axis=1)
-        foam, unsink = sunk_foam(self.shape, Foam(skeleton.points, skeleton.edges, radii), self.least)
+        foam, unsink = sunk_foam(
+            self.shape, Foam(skeleton.points, skeleton.edges, radii), self.least, self.problem.mirror
+        )
 
         def pullback(slope: Slope) -> Slope:
             slope = unsink(slope)
@@ -70,7 +72,7 @@ class Struts(Pattern):
 
         def build(points: np.ndarray, radii: np.ndarray) -> tuple[Foam, Pullback]:
             moved = foam.points + lift + (free @ (points - foam.points)[..., None])[..., 0]
-            sunk, unsink = sunk_foam(self.shape, Foam(moved, foam.edges, radii), self.least)
+            sunk, unsink = sunk_foam(self.shape, Foam(moved, foam.edges, radii), self.least, self.problem.mirror)
 
             def pullback(slope: Slope) -> Slope:
                 slope = unsink(slope)
@@ -152,7 +154,7 @@ class Struts(Pattern):
         return np.vstack([foam.edges, np.column_stack([joints, joints[first][same]])])
 
     def _below_surface(self, points: np.ndarray) -> np.ndarray:
-        return sink(self.shape, points, np.full(len(points), self.least)).points
+        return sink(self.shape, points, np.full(len(points), self.least), self.problem.mirror).points
 
     def _bent(self, foam: Foam) -> Foam:
         """Splits each strut that comes too near the surface at its shallowest point, and sinks that."""
@@ -161,7 +163,8 @@ class Struts(Pattern):
         depth = self.shape.depth(probes.reshape(-1, 3)).reshape(-1, PROBES)
         wanted = wanted_depth(foam.radii, self.least)
         split = np.flatnonzero(depth.min(axis=1) < SHALLOW * np.minimum(wanted, depth[:, [0, -1]].min(axis=1)))
-        middles = sink(self.shape, probes[split, depth[split, 1:-1].argmin(axis=1) + 1], wanted[split]).points
+        shallowest = probes[split, depth[split, 1:-1].argmin(axis=1) + 1]
+        middles = sink(self.shape, shallowest, wanted[split], self.problem.mirror).points
         joints, edges = len(foam.points) + np.arange(len(split)), foam.edges.copy()
         edges[split, 1] = joints
         edges = np.vstack([edges, np.column_stack([joints, foam.edges[split, 1]])])

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from vfoam.foam.foam import Foam, Pullback, Slope, joint_radii
+from vfoam.shape.mirror import Mirror
 from vfoam.shape.shape import Shape
 
 ROUNDS = 3  # a corner has three faces
 SLIDES = 0.82  # a joint may slide over an edge of the mesh whose turn has a greater cosine than this
 PROBE_DEPTH = 1.35  # of a joint's own depth: deep enough to meet both faces of a blunt ridge
 LIFT = 0.9  # of its depth: a joint lifted this far sinks anew with its radius, and is still inside
+IN_PLANE = 0.05  # of its depth: a joint this near a mirror plane lies in it, but for the shaking of the seeds
 SUNK_SHARE = 0.6  # of a radius above the least: a thick strut may show a flat, as it works best far out
 
 
@@ -23,8 +25,12 @@ class Sunk:
     by_depth: np.ndarray
 
 
-def sink(shape: Shape, points: np.ndarray, depths: np.ndarray) -> Sunk:
-    """Each point at least its depth below the surface, or midway through a wall too thin for that."""
+def sink(shape: Shape, points: np.ndarray, depths: np.ndarray, mirror: Mirror = ()) -> Sunk:
+    """Each point at least its depth below the surface, or midway through a wall too thin for that.
+
+    One that lies in a plane of the mirror stays in it.
+    """
+    in_planes = [np.abs(plane.height(points)) < IN_PLANE * depths for plane in mirror]
     points, by_point, by_depth = points.copy(), np.tile(np.eye(3), (len(points), 1, 1)), np.zeros_like(points)
     shallow, hair = np.arange(len(points)), 1e-7 * shape.size
     for _ in range(ROUNDS):
@@ -42,6 +48,8 @@ def sink(shape: Shape, points: np.ndarray, depths: np.ndarray) -> Sunk:
         flatten = np.eye(3) - _outer(inward) + fan[:, None, None] * _outer(around)
         by_point[shallow] = flatten @ by_point[shallow]
         by_depth[shallow] = (flatten @ by_depth[shallow, :, None])[..., 0] + inward * (depths[shallow] < room)[:, None]
+    for plane, held in zip(mirror, in_planes, strict=True):
+        points[held, plane.axis], by_point[held, plane.axis], by_depth[held, plane.axis] = plane.at, 0, 0
     return Sunk(points, by_point, by_depth)
 
 
@@ -73,10 +81,10 @@ def sliding(shape: Shape, foam: Foam, least: float) -> tuple[np.ndarray, np.ndar
     return lift, free_ways.swapaxes(1, 2) @ free_ways
 
 
-def sunk_foam(shape: Shape, foam: Foam, least: float) -> tuple[Foam, Pullback]:
+def sunk_foam(shape: Shape, foam: Foam, least: float, mirror: Mirror = ()) -> tuple[Foam, Pullback]:
     """The foam with every joint as deep as its struts need; `least` is the least radius."""
     greatest, by_radius = joint_radii(foam.edges, foam.radii, len(foam.points))
-    sunk = sink(shape, foam.points, wanted_depth(greatest, least))
+    sunk = sink(shape, foam.points, wanted_depth(greatest, least), mirror)
 
     def pullback(slope: Slope) -> Slope:
         on_joint = SUNK_SHARE * (slope.points * sunk.by_depth).sum(axis=1)
