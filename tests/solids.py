@@ -25,10 +25,14 @@ def ball_mesh(dimension, kind, divisions=3):
     return nest(tiling, divisions, lambda points: 1 - np.linalg.norm(points, axis=1), 0.0)
 
 
-def body_of(mesh, held=None, forces=None):
+def body_of(mesh, held=None):
     held = np.zeros(len(mesh.nodes), bool) if held is None else held
-    forces = np.zeros(mesh.nodes.shape) if forces is None else forces
-    return Body(mesh, lame_constants(YOUNG, POISSON, mesh.dimension), held, forces[:, :, None])
+    return Body(
+        mesh,
+        lame_constants(YOUNG, POISSON, mesh.dimension),
+        held,
+        np.zeros((len(held), mesh.dimension, mesh.dimension)),
+    )
 
 
 def outer_facets(mesh):

@@ -8,8 +8,8 @@ import pytest
 
 import shapes
 import vfoam
-from vfoam.assessment import assess
-from vfoam.assessment.report import summary
+from vfoam.assessment import assess, baseline
+from vfoam.assessment.summary import summary
 from vfoam.pipeline import preview
 
 JOB = shapes.job(cells=12, iterations=16)
@@ -38,8 +38,8 @@ def test_the_part_is_stiffer_than_the_even_foam_by_about_the_reported_gain(resul
 
 
 def test_a_doubtful_gain_is_measured_on_the_even_part_itself(result, even, monkeypatch):
-    monkeypatch.setattr(assess, "DOUBTFUL_GAIN", 1.0)
-    monkeypatch.setattr(assess, "EVEN_FOAMS", 1)
+    monkeypatch.setattr(baseline, "TRUSTED_GAINS", (0, 1))
+    monkeypatch.setattr(baseline, "EVEN_FOAMS", 1)
     again = vfoam.run(replace(JOB, solver=replace(JOB.solver, iterations=0)), start=result.design)
     assert again.report["even_compliance_Nmm"] == pytest.approx(even.report["compliance_Nmm"], rel=0.005)
 

@@ -25,7 +25,7 @@ def painted(mesh, where, weight=None):
 
 
 def total(load):
-    return load.patch.areas @ load.traction
+    return load.sampled[1].sum(axis=0)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_weights_multiply_a_pressure_and_share_out_a_force():
     assert total(loaded(ramp, pressure=0.1)) == pytest.approx([0, 0, -0.1 * 400 / 2])
     load = loaded(ramp)
     assert total(load) == pytest.approx(DOWN)
-    centre = np.average(load.patch.triangles.mean(axis=1)[:, 0], weights=load.patch.areas * load.traction[:, 2])
+    centre = np.average(load.sampled[0][:, 0], weights=load.sampled[1][:, 2])
     assert centre == pytest.approx(20 * 2 / 3, rel=0.01)
 
 
@@ -86,7 +86,7 @@ def test_paint_that_another_body_buries_is_not_loaded():
 def test_loads_of_one_name_share_a_case():
     top = shapes.job().loads[0]
     problem = prepare(shapes.job(loads=tuple(replace(top, case=name) for name in "bab")))
-    assert (problem.cases, [load.case for load in problem.loads]) == (("b", "a"), [0, 1, 0])
+    assert [(case.name, len(case.tractions)) for case in problem.cases] == [("b", 2), ("a", 1)]
 
 
 def test_skin_and_regions_kept_solid_count_in_the_plates():

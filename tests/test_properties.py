@@ -10,7 +10,8 @@ import shapes
 import vfoam
 from random_jobs import random_job, verdict
 from vfoam.problem.prepare import prepare
-from vfoam.study import optimize, study_of
+from vfoam.running import Run
+from vfoam.study import study_of
 
 
 @pytest.mark.parametrize("number", range(3))
@@ -26,7 +27,9 @@ def test_a_random_job_gives_a_sound_part_or_a_clear_refusal(number):
 def gain(mesh=None, **changes):
     job = shapes.job(mesh or shapes.corner(), cells=10, iterations=25, min_strut=1.2, polish=False, fill=0.35)
     study = study_of(prepare(replace(job, **changes)))
-    return max(row["gain"] for row in optimize(study, study.even, lambda _: None)[1])
+    run = Run(study, lambda _: None)
+    run.optimize(study.even)
+    return max(row["gain"] for row in run.history)
 
 
 @pytest.fixture(scope="module")

@@ -1,22 +1,28 @@
 """From a job to a part and its report. The panel, the commands and the Python API all come through here."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from vfoam.assessment import report
-from vfoam.assessment.assess import assess, on_vertices
+from vfoam.assessment.assess import Assessment, Attempt, assess
+from vfoam.assessment.baseline import against_even
+from vfoam.assessment.edited import edited_part
+from vfoam.assessment.report import Making, report_of
 from vfoam.foam.foam import Design, Foam
-from vfoam.foam.resume import check_start
+from vfoam.foam.resume import resumed
 from vfoam.job.job import Job
 from vfoam.part.build import Part, build_part
 from vfoam.printing.check import PrintCheck, check_print
 from vfoam.problem.prepare import prepare
+from vfoam.problem.problem import Problem
 from vfoam.progress import Progress, Watcher
-from vfoam.study import optimize, study_of
+from vfoam.running import Run
+from vfoam.study import study_of
 from vfoam.warmup import compile_kernels
+
+MOST_CORRECTIONS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,23 +44,53 @@ def run(job: Job, progress: Watcher | None = None, start: Design | None = None) 
     compile_kernels(watch)
     watch(Progress("Reading the shape", 0.0))
     problem = prepare(job)
-    if start:
-        check_start(problem, start)
+    start = start and resumed(problem, start)
     study = study_of(problem)
+    steps, aim = Run(study, watch), study.aim
 
-    design, history = optimize(study, start or study.even, watch)
+    attempts = [_attempt(steps, steps.optimize(start or study.even))]
+    while (
+        (last := attempts[-1]).assessment and len(attempts) <= MOST_CORRECTIONS and not steps.stopped and not job.fill
+    ):
+        if not (corrected := aim.corrected(study.search(aim).state(last.part.foam), last.assessment.behaviour)):
+            break
+        attempts.append(_attempt(steps, steps.correct(aim := corrected, last.design)))
+    best = min(attempts, key=lambda attempt: attempt.rank)
+    best, even_compliance = against_even(study, best) if best.assessment else (best, None)
+
+    doubts = study.model.warnings(best.part.foam) if steps.history else ()
+    making = Making(study.cells_in_use(best.design), study.model_name, steps.history, even_compliance, doubts)
+    result = _result(problem, best.part, best.assessment, steps.stamped(best.design), making, began)
+    watch(Progress("Done", 1.0, result.report["iterations"], result.report["gain"]))
+    return result
+
+
+def _attempt(steps: Run, design: Design) -> Attempt:
+    study = steps.study
     foam = study.finished(design)
+    steps.tell("Building the part", foam, design)
+    part = build_part(study.pattern, foam, study.problem.job.fill)
+    steps.tell("Checking the part")
+    return Attempt(design, part, assess(study, part) if study.problem.cases else None)
 
-    watch(Progress("Building the part", 0.6, len(history[1:]), foam=foam, design=design))
-    part = build_part(study.pattern, foam, job.foam.fill)
-    print_check = check_print(problem, part)
 
-    watch(Progress("Checking the part", 0.8, len(history[1:])))
-    assessment = assess(study, design, part) if problem.loads else None
-    figures = report.figures(study, design, part, print_check, assessment, history, time.perf_counter() - began)
-    stress, deflection = on_vertices(assessment.behaviour, part.vertices) if assessment else (None, None)
-    watch(Progress("Done", 1.0, len(history[1:]), figures["gain"]))
-    return Result(part, figures, design, print_check, stress, deflection)
+def _result(
+    problem: Problem, part: Part, assessment: Assessment | None, design: Design, making: Making, began: float
+) -> Result:
+    printing = check_print(problem, part)
+    stress, deflection = assessment.on_vertices(part.vertices) if assessment else (None, None)
+    report = report_of(problem, part, printing, assessment, making, time.perf_counter() - began)
+    return Result(part, report, design, printing, stress, deflection)
+
+
+@threadpool_limits.wrap(1)
+def recheck(job: Job, vertices: np.ndarray, faces: np.ndarray) -> Result:
+    """Checks a mesh, in mm, as the job's part. The result's design has no seeds."""
+    began = time.perf_counter()
+    problem, part, assessment = edited_part(job, vertices, faces)
+    result = _result(problem, part, assessment, Design(np.empty((0, 3)), np.empty(0)), Making(), began)
+    stress, deflection = assessment.on_vertices(vertices) if assessment else (None, None)
+    return replace(result, stress=stress, deflection=deflection)
 
 
 def preview(job: Job) -> Foam:

@@ -27,6 +27,34 @@ def test_gcmma_solves_svanbergs_cantilever():
     assert last.x == pytest.approx([6.016, 5.309, 4.494, 3.502, 2.153], abs=0.02)  # the optimum in closed form
 
 
+def two_bar_truss(x):
+    """Svanberg's second problem: the least weight under the stress of each bar."""
+
+    def functions(area, span):
+        length = np.sqrt(1 + span**2)
+        return np.array([area * length, *(0.124 * length * (8 + sign / span) / area - 1 for sign in (1, -1))])
+
+    slopes = np.column_stack([functions(*(x + 1e-20j * step)).imag / 1e-20 for step in np.eye(2)])
+    return SimpleNamespace(x=x, values=functions(*x), slopes=slopes)
+
+
+def test_gcmma_solves_a_truss_with_two_constraints_from_the_safe_side():
+    trials = list(islice(gcmma(two_bar_truss, np.array([3.0, 0.5]), np.array([0.2, 0.1]), np.array([4.0, 1.6])), 40))
+    assert trials[-1].x == pytest.approx([1.41, 0.377], abs=0.02)
+    assert max(each.values[1:].max() for each in trials) < 0.03
+    assert max(each.values[1:].max() for each in trials[-10:]) < 0.003
+
+
+def test_gcmma_steps_back_from_a_trial_that_cannot_be_analysed():
+    def evaluate(x):
+        if x[0] < 1.3:
+            raise ArithmeticError
+        return two_bar_truss(x)
+
+    *_, last = islice(gcmma(evaluate, np.array([2.0, 0.5]), np.array([0.2, 0.1]), np.array([4.0, 1.6])), 40)
+    assert last.values[0] == pytest.approx(1.51, abs=0.02)
+
+
 def test_the_stopping_rule_waits_for_five_steady_feasible_iterations():
     assert relative_change(np.ones(4), 0, 1) == 1
     assert relative_change(np.array([9, 1.4, 0.9, 0.9, 0.9, 0.9]), 0, 1) == pytest.approx(0.4)

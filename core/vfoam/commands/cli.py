@@ -152,13 +152,13 @@ def _run(path: Path, part: Path, inputs: list[Path], options: argparse.Namespace
 
     libraries.load()
     from vfoam import pipeline
-    from vfoam.assessment import report
+    from vfoam.assessment.summary import summary
 
     watcher = TerminalWatcher(saved, options.quiet)
     with watcher.watching():
         result = pipeline.run(job, watcher, design)
         save_result(result, part)
-    print(*report.summary(result.report), f"Wrote {part} and {batch.report_path(part).name}.", sep="\n")
+    print(*summary(result.report), f"Wrote {part} and {batch.report_path(part).name}.", sep="\n")
     if watcher.stopped:
         raise KeyboardInterrupt(f"Stopped by Ctrl-C; {part} is the best design so far. --resume goes on from it.")
     return f"{part}, {result.report['mass_g']:.1f} g"

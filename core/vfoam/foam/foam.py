@@ -53,6 +53,7 @@ class Design:
     seeds: np.ndarray
     radii: np.ndarray
     foam: Foam | None = None
+    made_with: dict[str, str] | None = None  # what of its job it depends on; None in a design of the first release
 
 
 @dataclass(frozen=True, eq=False)

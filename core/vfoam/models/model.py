@@ -1,46 +1,93 @@
-"""The protocol that the beam and the solid model share."""
+"""What every analysis offers. Nothing outside a model's own package knows which one it is.
 
+Forces and displacements are arrays (cases, nodes, width), whose first columns are the translations along `axes`.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from vfoam.foam.foam import Foam, Slope
+from vfoam.linalg.eigen import Operator
+from vfoam.models.boundary import Contact, Probe
+from vfoam.shape.patch import Patch
 
 
 @dataclass(frozen=True, eq=False)
-class Response:
-    """Compliance summed over the load cases, the part's volume with pads and skin, and their gradients."""
+class Partials:
+    """The gradients of a function of the displacement and the foam, each with the other held still."""
 
-    compliance: float
-    volume: float
-    d_compliance: Slope
-    d_volume: Slope
-
-
-@dataclass(frozen=True, eq=False)
-class Behaviour:
-    """How a part bears its loads, as samples of its material.
-
-    Points are (n, 3) and stand for `volumes` (n,). Per load case, `compliance` is (cases,), `displacement`
-    (cases, n, 3) and the von Mises `stress` (cases, n). `warnings` say why the figures may be off.
-    """
-
-    points: np.ndarray
-    volumes: np.ndarray
-    compliance: np.ndarray
     displacement: np.ndarray
-    stress: np.ndarray
-    warnings: tuple[str, ...] = ()
+    foam: Slope
+
+    def __add__(self, other: "Partials") -> "Partials":
+        return Partials(self.displacement + other.displacement, self.foam + other.foam)
+
+
+PerCase = tuple[np.ndarray, Callable[[np.ndarray], Partials]]
+"""A value for each case, and the map from a weight for each to the partials of the weighted sum."""
+
+
+class Structure(Protocol):
+    """An elastic body on its supports."""
+
+    axes: list[int]
+    width: int
+    contacts: tuple[Contact, ...]
+
+    volumes: np.ndarray
+    """The material (nodes,) that each node carries."""
+
+    def probe(self, patch: Patch) -> Probe:
+        """How the patch follows the nodes."""
+        ...
+
+    def solve(self, forces: np.ndarray) -> np.ndarray:
+        """The displacement, with every contact closed."""
+        ...
+
+    def softening(self, displacement: np.ndarray) -> Operator:
+        """G: how each case's stress pushes a further displacement further aside. It buckles at K·u = factor·G·u."""
+        ...
+
+
+class Analysis(Structure, Protocol):
+    """One foam as a structure, with the gradients that the optimizer needs."""
+
+    foam: Foam
+
+    def pull_volumes(self, weights: np.ndarray) -> Slope:
+        """The gradient of weights · volumes."""
+        ...
+
+    def pull_stiffness(self, adjoint: np.ndarray, displacement: np.ndarray) -> Slope:
+        """The gradient of adjoint · K · displacement, summed over the cases."""
+        ...
+
+    def pull_softening(self, displacement: np.ndarray, modes: np.ndarray) -> Partials:
+        """The partials of mode · G · mode, summed over the modes (k, nodes, width) of one case (1, nodes, width)."""
+        ...
+
+    def stress_power(self, displacement: np.ndarray, power: int) -> PerCase:
+        """The integral over the material of (stress / strength) to an even power, across the layers too."""
+        ...
+
+    def slender_power(self, displacement: np.ndarray, power: int) -> PerCase:
+        """For buckling that is too local for the mesh: the sum over the members of (load / their limit) to a power."""
+        ...
 
 
 class Model(Protocol):
-    """Predicts how stiff a foam is under one problem's fixtures and loads."""
+    """Analyses any foam in one problem's shape."""
 
-    def respond(self, foam: Foam) -> Response:
-        """What the optimizer needs."""
+    name: str
+
+    def analyse(self, foam: Foam) -> Analysis:
+        """Raises ArithmeticError if the stiffness is not positive definite."""
         ...
 
-    def behaviour(self, foam: Foam) -> Behaviour:
-        """What the report needs."""
+    def warnings(self, foam: Foam) -> tuple[str, ...]:
+        """Why it may have guided the run to this foam badly."""
         ...

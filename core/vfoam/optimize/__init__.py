@@ -1,1 +1,1 @@
-"""The objective, GCMMA and the stopping rule."""
+"""Measures, the aims that are made of them, GCMMA, and the rounds of a run."""

@@ -1,106 +1,78 @@
-"""One descent: points and radii move downhill under the volume, until the paper's stopping rule holds."""
+"""One descent: points and radii move downhill under the constraints, until the paper's stopping rule holds."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from vfoam.foam.foam import Foam, Pullback, Slope
-from vfoam.models.model import Model, Response
+from vfoam.foam.foam import Slope
 from vfoam.optimize.gcmma import gcmma
+from vfoam.optimize.measures import Measure, State
 
 RADIUS_STEP = 0.2  # the most that a radius's logarithm changes in a step
 WINDOW = 5  # the paper's
 SETTLED = 1e-3  # change of the objective over that window; waiting for less gained under 1%
-OVERFULL = 1e-4  # the paper's: a design this far over its volume has not converged
-PRICE = 1.5  # compliance goes about as the foam's volume to minus this power
+UNMET = 1e-4  # the paper's: a design this far past a constraint has not converged
+SLACK = -0.7  # a constraint this far from its limit cannot reach it in one step, and needs no gradient
 
-Respond = Callable[[np.ndarray, np.ndarray], tuple[Foam, Response]]
-Penalty = Callable[[np.ndarray], tuple[float, np.ndarray]]
+Evaluate = Callable[[np.ndarray, np.ndarray], tuple[State, list[Measure]]]
+"""From points and radii to their loaded foam; and the objective and the constraints, with slopes on those."""
 
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """Bounds on the points (n, 3) and on the radii, and how far a point moves in one step."""
+    """Bounds on the points (n, 3) and on the radii, and how far each point moves in one step."""
 
     low: np.ndarray
     high: np.ndarray
-    stride: float
+    stride: np.ndarray
     thinnest: float
-    thickest: float | np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class Goal:
-    """Minimize weight·ln(compliance) + penalty(points), with at most `volume`, of which `fixed` is pads and skin."""
-
-    volume: float
-    fixed: float
-    weight: float = 1.0
-    penalty: Penalty = lambda points: (0.0, np.zeros_like(points))
+    thickest: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """A `Trial`: the points and radii, their foam, and what the model says of it."""
+    """A `Trial` at these points and radii."""
 
     points: np.ndarray
     radii: np.ndarray
-    foam: Foam
-    response: Response
-    values: np.ndarray
-    slopes: np.ndarray
+    state: State
+    measures: list[Measure]
+    stride: np.ndarray
 
-    @property
-    def merit(self) -> float:
-        """About the objective that it has once its radii are scaled to the volume."""
-        excess = self.values[1]
-        return float(self.values[0] + PRICE * max(excess, 0) + 0.5 * PRICE * min(excess, 0))
+    @cached_property
+    def values(self) -> np.ndarray:
+        return np.array([each.value for each in self.measures])
 
-
-def through(build: Callable[[np.ndarray, np.ndarray], tuple[Foam, Pullback]], model: Model) -> Respond:
-    """The chain rule: the model's response to the built foam, with slopes on what it was built from."""
-
-    def respond(points: np.ndarray, radii: np.ndarray) -> tuple[Foam, Response]:
-        foam, pullback = build(points, radii)
-        got = model.respond(foam)
-        return foam, Response(got.compliance, got.volume, pullback(got.d_compliance), pullback(got.d_volume))
-
-    return respond
+    @cached_property
+    def slopes(self) -> np.ndarray:
+        flat = Slope(np.zeros(self.points.shape), np.zeros(self.radii.shape))
+        found = [each.slope() if not row or each.value > SLACK else flat for row, each in enumerate(self.measures)]
+        return np.array([np.append(each.points * self.stride, each.radii * self.radii * RADIUS_STEP) for each in found])
 
 
-def descend(respond: Respond, points: np.ndarray, radii: np.ndarray, limits: Limits, goal: Goal) -> Iterator[Step]:
-    """The start, and then each iterate until they settle."""
-    room = max(goal.volume - goal.fixed, 1e-3 * goal.volume)
+def descend(evaluate: Evaluate, points: np.ndarray, radii: np.ndarray, limits: Limits) -> Iterator[Step]:
+    """Each iterate after the start, until they settle."""
 
     def packed(points_at: np.ndarray, radii_at: np.ndarray | float) -> np.ndarray:
         return np.append((points_at - points) / limits.stride, np.log(radii_at / radii) / RADIUS_STEP)
 
-    def evaluate(x: np.ndarray) -> Step:
+    def trial(x: np.ndarray) -> Step:
         moved = points + limits.stride * x[: points.size].reshape(points.shape)
         sized = radii * np.exp(RADIUS_STEP * x[points.size :])
-        foam, response = respond(moved, sized)
-        penalty, d_penalty = goal.penalty(moved)
-
-        def flat(slope: Slope) -> np.ndarray:
-            return np.append(slope.points * limits.stride, slope.radii * sized * RADIUS_STEP)
-
-        values = [goal.weight * np.log(response.compliance) + penalty, (response.volume - goal.volume) / room]
-        d_objective = goal.weight / response.compliance * flat(response.d_compliance) + flat(
-            Slope(d_penalty, 0 * sized)
-        )
-        return Step(
-            moved, sized, foam, response, np.array(values), np.array([d_objective, flat(response.d_volume) / room])
-        )
+        step = Step(moved, sized, *evaluate(moved, sized), limits.stride)
+        if not np.isfinite(step.values).all():
+            raise ArithmeticError("the analysis gave no number")
+        return step
 
     low, high = packed(limits.low, limits.thinnest), packed(limits.high, limits.thickest)
-    objectives: list[float] = []
-    change = 1.0
-    for step in gcmma(evaluate, np.clip(0, low, high), low, high):
+    steps = gcmma(trial, np.clip(0, low, high), low, high)
+    objectives, change = [next(steps).values[0]], 1.0
+    for step in steps:
         yield step
-        if not objectives or step.values[0] != objectives[-1]:  # a refused step is no sign of convergence
-            objectives.append(step.values[0])
-        change = relative_change(np.exp(np.array(objectives) - objectives[0]), step.values[1], change)
+        objectives.append(step.values[0])
+        change = relative_change(np.exp(np.array(objectives) - objectives[-1]), step.values[1:].max(initial=0), change)
         if change < SETTLED:
             return
 
@@ -110,4 +82,4 @@ def relative_change(objectives: np.ndarray, excess: float, before: float) -> flo
     if len(objectives) < WINDOW:
         return 1.0
     last = objectives[-WINDOW:]
-    return before if excess > OVERFULL else float(abs(last.max() - last.mean()) / last.mean())
+    return before if excess > UNMET else float(abs(last.max() - last.mean()) / last.mean())

@@ -1,27 +1,30 @@
-"""Svanberg's globally convergent method of moving asymptotes, for one constraint and bounds."""
+"""Svanberg's globally convergent method of moving asymptotes, for several constraints and bounds."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import minimize
 
 WIDEN, NARROW = 1.2, 0.7  # Svanberg's factors for a variable that keeps or changes its direction
 NEAREST, FIRST, FARTHEST = 0.05, 2.0, 6.0  # distances of the asymptotes, in move limits
-RETRIES = 1  # a Voronoi flip is a kink that no convex model covers, so the inner loop is cut short
-SLACK = 2e-3  # a step that loses less than this is taken as it is, for the same reason
+TRIES = 3  # a Voronoi flip is a jump that no convex model covers, so an iteration may end without a step
+TOLERANCE = 2e-3  # by how much a function may exceed its approximation, which then still counts as conservative
+OVERSTEP = 0.03  # past a constraint: about what the flips of one step can add
+DEAREST = 30.0  # the greatest multiplier: a constraint that cannot be met in one step is approached at this price
+PENALTY = 10.0  # of the augmented Lagrangian
 
 
 class Trial(Protocol):
     @property
     def values(self) -> np.ndarray:
-        """The objective, and the constraint that is met at or below 0; both of a size near 1."""
+        """The objective, and then the constraints, which are met at or below 0; all of a size near 1."""
         ...
 
     @property
     def slopes(self) -> np.ndarray:
-        """Their gradients (2, n)."""
+        """Their gradients (1 + constraints, n)."""
         ...
 
 
@@ -38,20 +41,24 @@ class Approximation:
     reach: np.ndarray
 
     def __call__(self, step: np.ndarray) -> np.ndarray:
-        return self.values + (self.p / (self.reach - step) - self.q / (self.reach + step)) @ (step / self.reach)
+        share = step / self.reach
+        return self.values + self.p @ (share / (self.reach - step)) - self.q @ (share / (self.reach + step))
 
-    def minimum(self, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, float]:
-        """The best step within the bounds and the constraint's multiplier, by a search on the dual."""
+    def minimum(self, low: np.ndarray, high: np.ndarray, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The best step within the bounds and the constraints' multipliers, from a guess at those, by the dual."""
 
-        def step(share: float) -> np.ndarray:
-            up, down = np.sqrt([1 - share, share] @ self.p), np.sqrt([1 - share, share] @ self.q)
+        def step(prices: np.ndarray) -> np.ndarray:
+            up, down = np.sqrt(np.append(1, prices) @ self.p), np.sqrt(np.append(1, prices) @ self.q)
             return np.clip(self.reach * (down - up) / (down + up), low, high)
 
-        def excess(share: float) -> float:
-            return float(self(step(share))[1])
+        def negative_dual(prices: np.ndarray) -> tuple[float, np.ndarray]:
+            values = self(step(prices))
+            return self.values[0] - values[0] - prices @ values[1:], -values[1:]
 
-        share = 0.0 if excess(0) <= 0 else 0.99 if excess(0.99) >= 0 else brentq(excess, 0, 0.99, xtol=1e-9)
-        return step(share), share / (1 - share)
+        if len(prices):
+            bounds, options = [(0, DEAREST)] * len(prices), {"ftol": 1e-13, "gtol": 1e-7}
+            prices = minimize(negative_dual, prices, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
+        return step(prices), prices
 
 
 def approximate(trial: Trial, reach: np.ndarray, caution: np.ndarray) -> Approximation:
@@ -60,30 +67,45 @@ def approximate(trial: Trial, reach: np.ndarray, caution: np.ndarray) -> Approxi
     return Approximation(trial.values, reach**2 * (rise + both), reach**2 * (fall + both), reach)
 
 
+def is_gain(values: np.ndarray, before: np.ndarray, prices: np.ndarray) -> bool:
+    """Whether the merit falls, with no constraint newly broken."""
+    kept = (values[1:] <= np.maximum(before[1:], OVERSTEP)).all()
+    return bool(kept and merit(values, prices) < merit(before, prices))
+
+
+def merit(values: np.ndarray, prices: np.ndarray) -> float:
+    """The augmented Lagrangian, less a constant."""
+    return float(values[0] + (np.maximum(prices + PENALTY * values[1:], 0) ** 2).sum() / (2 * PENALTY))
+
+
 def gcmma(
     evaluate: Callable[[np.ndarray], AnyTrial], x: np.ndarray, low: np.ndarray, high: np.ndarray
 ) -> Iterator[AnyTrial]:
-    """Yields the start and then every iterate, without end. No variable moves by more than 1 in a step."""
+    """Yields the start and then every iterate, without end. No variable moves by more than 1 in a step.
+
+    A step is taken only if the approximation was conservative there, or the step is a gain all the same. Otherwise,
+    or if `evaluate` raises ArithmeticError, it is tried again with more caution.
+    """
     trial, reach, last = evaluate(x), np.full(len(x), FIRST), np.zeros(len(x))
-    caution = np.zeros(2)
+    caution, prices = np.zeros(len(trial.values)), np.ones(len(trial.values) - 1)
     while True:
         yield trial
         caution = np.maximum(0.3 * caution, 0.01 * np.abs(trial.slopes).mean(axis=1) + 1e-12)
-        limit = np.minimum(0.9 * reach, 1)
-        for _ in range(RETRIES + 1):
-            model = approximate(trial, reach, caution)
-            step, price = model.minimum(np.maximum(low - x, -limit), np.minimum(high - x, limit))
-            candidate = evaluate(x + step)
-            loss = (candidate.values - trial.values) @ [1, price]
-            if loss < SLACK:
+        for _ in range(TRIES):
+            model, limit = approximate(trial, reach, caution), np.minimum(0.9 * reach, 1)
+            step, prices = model.minimum(np.maximum(low - x, -limit), np.minimum(high - x, limit), prices)
+            try:
+                candidate = evaluate(x + step)
+                shortfall = candidate.values - model(step)
+            except ArithmeticError:
+                reach = np.maximum(NARROW**2 * reach, NEAREST)
+                continue
+            if (shortfall <= TOLERANCE).all() or is_gain(candidate.values, trial.values, prices):
+                reach = reach * np.where(step * last < 0, NARROW, np.where(step * last > 0, WIDEN, 1))
+                x, trial, last = x + step, candidate, step
                 break
             distance = (2 * reach * step**2 / (reach**2 - step**2)).sum() + 1e-300
-            shortfall = np.maximum(candidate.values - model(step), 0) / distance
-            caution = np.minimum(1.1 * (caution + shortfall), 100 * caution)
-        if loss < 25 * SLACK:
-            x, trial = x + step, candidate
-            reach = reach * np.where(step * last < 0, NARROW, np.where(step * last > 0, WIDEN, 1))
-            last = step
+            caution = np.minimum(1.1 * (caution + np.maximum(shortfall, 0) / distance), 100 * caution)
         else:
-            reach = reach * NARROW
+            reach = NARROW * reach
         reach = np.clip(reach, NEAREST, FARTHEST)

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import partial
 from itertools import islice
 
 import numpy as np
 
-from vfoam.foam.foam import Design, Foam
+from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope
 from vfoam.foam.pattern import Pattern
-from vfoam.models.model import Model, Response
-from vfoam.optimize.descent import Goal, Limits, Respond, Step, descend, through
+from vfoam.models.equilibrium import Equilibrium
+from vfoam.models.model import Analysis, Model
+from vfoam.optimize import measures
+from vfoam.optimize.aims.aim import Aim
+from vfoam.optimize.descent import Limits, Step, descend
+from vfoam.optimize.measures import Measure, State
 from vfoam.optimize.regularity import WidthEnergy, shape_energy
 from vfoam.optimize.split import split_busy_cells
-from vfoam.problem.problem import Problem
 
 SHAPE_SCALE = 40.0  # against ln(compliance). A quarter of this is 4% stiffer at w = 0.1, but shows the shape less
 WIDTH_WEIGHT = 100.0  # keeps cells within a few percent of their widest
@@ -22,106 +25,152 @@ JOINT_STRIDE = 0.03
 JOINT_REACH = 0.2  # in cells, per round of the polish: straightens rows of struts, and the cells still show
 SEED_ROUNDS = (0.2, 0.35)  # shares of the iterations. Each round starts with the volume gauged anew
 POLISH_ROUNDS = (0.2, 0.25)
+SIZING_SHARE = 0.3  # of the iterations: radii alone settle within this
 SPLIT_GAIN = 0.97  # a split must pay for the slower steps that follow
 MOST_TO_SPLIT = 1000  # seeds; with more, a doubling could outgrow the memory that the job was checked for
+
+Analyse = Callable[[np.ndarray, np.ndarray], tuple[Analysis, Pullback]]
 
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
-    """The present `foam`, its compliance and fill by the model, and the `best` design so far."""
+    """A design and its foam, with the compliance under the given cases and the part's volume, both by the model.
 
+    The model counts `overcount` times the true volume of this kind of foam, and about as much too much stiffness.
+    """
+
+    design: Design
     foam: Foam
     compliance: float
-    fill: float
-    best: Design
+    volume: float
+    overcount: float
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """`gauge` gives the part's true volume, and `by_seeds` replaces the analytic slopes on seeds and radii."""
+    """`by_seeds` replaces the analytic slopes on seeds and radii."""
 
-    problem: Problem
     pattern: Pattern
     model: Model
-    even_foam: Foam
-    by_seeds: Callable[[Design], Response] | None = None
+    aim: Aim
+    by_seeds: Callable[[Design], Analysis] | None = None
 
     def __call__(self, design: Design) -> Iterator[Iterate]:
         """At most the job's iterations. A design that is polished already is polished further."""
-        solver = self.problem.job.solver
+        solver = self.pattern.problem.job.solver
+        if not self.aim.moves:
+            yield from islice(self.resize(design), max(round(SIZING_SHARE * solver.iterations), 1))
+            return
         moving = zip((self._move_seeds, self._split_and_move), SEED_ROUNDS, strict=True)
         rounds = list(moving) if design.foam is None or not solver.polish else []
         rounds += [(self._polish, share) for share in POLISH_ROUNDS if solver.polish]
         left, shares = solver.iterations, sum(share for _, share in rounds)
         for run, share in rounds:
             for iterate in islice(run(design), round(left * share / shares)):
-                design, left = iterate.best, left - 1
+                design, left = iterate.design, left - 1
                 yield iterate
             shares -= share
 
-    def _move_seeds(self, design: Design) -> Iterator[Iterate]:
-        job, cell, bounds = self.problem.job, self.pattern.cell, self.problem.shape.bounds
-        low, high = (np.where(self._moves, edge, design.seeds) for edge in (bounds[0] - cell, bounds[1] + cell))
-        limits, weight = Limits(low, high, SEED_STRIDE * cell, *self.pattern.radius_bounds), job.foam.regularity
-        width_energy = WidthEnergy(self.pattern, len(design.seeds))
+    def resize(self, design: Design) -> Iterator[Iterate]:
+        """Only the radii change, so that what the check found of the model's error stays true."""
+        return (self._move_seeds if design.foam is None else self._polish)(design, still=True)
 
-        def penalty(seeds: np.ndarray) -> tuple[float, np.ndarray]:
-            (shape, d_shape), (width, d_width) = shape_energy(self.pattern, seeds), width_energy(seeds)
-            scale = SHAPE_SCALE * weight
-            return scale * shape + WIDTH_WEIGHT * width, scale * d_shape + WIDTH_WEIGHT * d_width
+    def state(self, foam: Foam) -> State:
+        return Equilibrium(self.model.analyse(foam), self.aim.cases)
 
-        goal = replace(self._goal(self.pattern.build(design)[0]), weight=max(1 - weight, 0.01), penalty=penalty)
-        steps = descend(self._respond_to_seeds(), design.seeds, design.radii, limits, goal)
-        yield from self._iterates(steps, goal, lambda step: Design(step.points, step.radii))
+    def overcount(self, analysis: Analysis) -> float:
+        """The foam's own volume by the model, over the true one."""
+        fixed, true = self.pattern.problem.plate_volume, self.pattern.volume(analysis.foam)
+        return float(np.clip((analysis.volumes.sum() - fixed) / max(true - fixed, 1e-3 * true), 0.5, 2))
+
+    def _move_seeds(self, design: Design, still: bool = False) -> Iterator[Iterate]:
+        pattern, problem, moves = self.pattern, self.pattern.problem, self._moves(still)
+        room = problem.shape.bounds + [[-pattern.cell], [pattern.cell]]
+        low, high = (np.where(moves, edge, design.seeds) for edge in room)
+        stride = SEED_STRIDE * pattern.sizing.width(design.seeds)[:, None]
+        limits = Limits(low, high, stride, pattern.radius_bounds[0], pattern.thickest_at(design.seeds))
+        regularity = problem.job.foam.regularity
+        energies: dict[Callable, float] = {
+            partial(shape_energy, pattern): SHAPE_SCALE * regularity,
+            WidthEnergy(pattern, len(design.seeds)): WIDTH_WEIGHT,
+        }
+
+        def regular(objective: Measure, seeds: np.ndarray) -> Measure:
+            objective = objective * max(1 - regularity, 0.01)
+            for energy, weight in energies.items() if moves.any() else ():
+                value, slope = energy(seeds)
+                objective += Measure(value, partial(Slope, slope, np.zeros(len(seeds)))) * weight
+            return objective
+
+        return self._descend(
+            self._analyse_seeds,
+            design.seeds,
+            design.radii,
+            limits,
+            lambda step: Design(step.points, step.radii),
+            regular,
+        )
 
     def _split_and_move(self, design: Design) -> Iterator[Iterate]:
         """Splits the busy cells first, if that is stiffer for its weight at once."""
-        wanted = self.problem.job.solver.polish and self._moves.all() and len(design.seeds) <= MOST_TO_SPLIT
-        split = split_busy_cells(design, self.pattern, self.pattern.radius_bounds[0]) if wanted else None
+        wanted = self.pattern.problem.job.solver.polish and self.aim.splits and self._moves().all()
+        least = self.pattern.radius_bounds[0]
+        split = split_busy_cells(design, self.pattern, least) if wanted and len(design.seeds) <= MOST_TO_SPLIT else None
         if split and self._score(split) < SPLIT_GAIN * self._score(design):
             design = split
         yield from self._move_seeds(design)
 
-    def _polish(self, design: Design) -> Iterator[Iterate]:
-        cell, foam = self.pattern.cell, self.pattern.complete(design.foam or self.pattern.build(design)[0])
-        reach = JOINT_REACH * cell * (1 - self.problem.job.foam.regularity) ** 2 * self._moves
-        limits = Limits(foam.points - reach, foam.points + reach, JOINT_STRIDE * cell, *self.pattern.radius_bounds)
-        goal = self._goal(foam)
-        steps = descend(through(self.pattern.loosen(foam), self.model), foam.points, foam.radii, limits, goal)
-        yield from self._iterates(steps, goal, lambda step: Design(design.seeds, design.radii, step.foam))
+    def _polish(self, design: Design, still: bool = False) -> Iterator[Iterate]:
+        pattern, regularity = self.pattern, self.pattern.problem.job.foam.regularity
+        foam = pattern.complete(design.foam or pattern.build(design)[0])
+        cells = pattern.sizing.width(foam.points)[:, None]
+        reach = JOINT_REACH * cells * (1 - regularity) ** 2 * self._moves(still)
+        thickest = pattern.thickest_at(foam.points[foam.edges].mean(axis=1))
+        limits = Limits(
+            foam.points - reach, foam.points + reach, JOINT_STRIDE * cells, pattern.radius_bounds[0], thickest
+        )
+        analyse = partial(self._analyse_built, pattern.loosen(foam))
+        return self._descend(
+            analyse, foam.points, foam.radii, limits, lambda step: replace(design, foam=step.state.structure.foam)
+        )
 
-    def _iterates(self, steps: Iterator[Step], goal: Goal, design_of: Callable[[Step], Design]) -> Iterator[Iterate]:
-        """Material that the model counts twice in the volume, it counts twice in the stiffness too."""
-        best, overcount = next(steps), (goal.volume - goal.fixed) / (self._even_goal.volume - goal.fixed)
-        for step in steps:
-            best = min(best, step, key=lambda each: each.merit)
-            fill = self.problem.job.foam.fill * step.response.volume / goal.volume
-            yield Iterate(step.foam, step.response.compliance * overcount, fill, design_of(best))
+    def _descend(
+        self,
+        analyse: Analyse,
+        points: np.ndarray,
+        radii: np.ndarray,
+        limits: Limits,
+        design_of: Callable[[Step], Design],
+        regular: Callable[[Measure, np.ndarray], Measure] = lambda objective, _: objective,
+    ) -> Iterator[Iterate]:
+        fixed, overcount = self.pattern.problem.plate_volume, self.overcount(analyse(points, radii)[0])
 
-    def _respond_to_seeds(self) -> Respond:
-        def build(seeds: np.ndarray, radii: np.ndarray) -> tuple[Foam, Callable]:
-            return self.pattern.build(Design(seeds, radii))
+        def evaluate(points: np.ndarray, radii: np.ndarray) -> tuple[State, list[Measure]]:
+            analysis, pullback = analyse(points, radii)
+            state = Equilibrium(analysis, self.aim.cases)
+            own_volume = (measures.volume(state) + -fixed) * (1 / overcount)
+            objective, *constraints = (each.pulled(pullback) for each in self.aim.measures(state, own_volume))
+            return state, [regular(objective, points), *constraints]
 
-        if by_seeds := self.by_seeds:
-            return lambda seeds, radii: (build(seeds, radii)[0], by_seeds(Design(seeds, radii)))
-        return through(build, self.model)
+        for step in descend(evaluate, points, radii, limits):
+            analysis, compliance = step.state.structure, step.state.compliance @ step.state.of_role("given")
+            volume = fixed + (analysis.volumes.sum() - fixed) / overcount
+            yield Iterate(design_of(step), analysis.foam, float(compliance), float(volume), overcount)
 
-    def _goal(self, foam: Foam) -> Goal:
-        """The volume by the model at which a foam like this one truly has the job's fill."""
-        fixed, wanted = self.problem.plate_volume, self.problem.job.foam.fill * self.problem.shape.volume
-        ratio = (self.model.respond(foam).volume - fixed) / max(self.pattern.volume(foam) - fixed, 1e-3 * wanted)
-        return Goal(fixed + float(np.clip(ratio, 0.5, 2)) * (wanted - fixed), fixed)
+    def _analyse_built(self, build: Builder, points: np.ndarray, radii: np.ndarray) -> tuple[Analysis, Pullback]:
+        foam, pullback = build(points, radii)
+        return self.model.analyse(foam), pullback
+
+    def _analyse_seeds(self, seeds: np.ndarray, radii: np.ndarray) -> tuple[Analysis, Pullback]:
+        if self.by_seeds:
+            return self.by_seeds(Design(seeds, radii)), lambda slope: slope
+        return self._analyse_built(lambda *at: self.pattern.build(Design(*at)), seeds, radii)
 
     def _score(self, design: Design) -> float:
         """Compliance times the foam's own volume, which scaling the radii changes little."""
-        response = self.model.respond(self.pattern.build(design)[0])
-        return response.compliance * (response.volume - self.problem.plate_volume)
+        state = self.state(self.pattern.build(design)[0])
+        return measures.compliance(state).value * (state.structure.volumes.sum() - self.pattern.problem.plate_volume)
 
-    @cached_property
-    def _even_goal(self) -> Goal:
-        return self._goal(self.even_foam)
-
-    @property
-    def _moves(self) -> np.ndarray:
+    def _moves(self, still: bool = False) -> np.ndarray:
         """Along which axes seeds and joints move."""
-        return self.pattern.moves & self.problem.job.solver.move_seeds
+        return self.pattern.moves & (self.pattern.problem.job.solver.move_seeds and not still)

@@ -6,10 +6,13 @@ import numpy as np
 
 from vfoam.job.checks import check_job, check_mesh, named_regions
 from vfoam.job.errors import JobError
-from vfoam.job.job import Job, Load, Mesh
+from vfoam.job.job import Job, Load, Mesh, Resting, direction_of
+from vfoam.problem.handling import base_of
+from vfoam.problem.loading import GRAVITY, Case, Support, Traction
 from vfoam.problem.pads import lining_pad, side_pad, thin_pad
-from vfoam.problem.problem import Pad, Problem, Traction
+from vfoam.problem.problem import Pad, Problem
 from vfoam.problem.refusals import check_fill, check_loads, untouched
+from vfoam.problem.stability import Stance
 from vfoam.problem.symmetry import image_pads, mirror_of, nearly_symmetric, symmetric_shape
 from vfoam.shape.bodies import held_bodies, named
 from vfoam.shape.patch import Patch
@@ -21,11 +24,15 @@ from vfoam.shape.shape import Shape
 SIMPLIFY_MM = 0.05  # how far a dense surface may move: a resin printer's pixel
 SIMPLIFY_STRUTS = 1 / 16  # the same in thinnest struts, for finer work than that
 DAB_SIZES = 0.02  # the least radius of the patch round a lone vertex, as a share of the shape's size
+DOWN = (0.0, 0.0, -1.0)
 GPA_SUSPECT = 20.0  # MPa; printed plastics have 1 to 10 GPa
 
 
-def prepare(job: Job) -> Problem:
-    """Read and repair the shape and mark its regions, or refuse the job with the cause."""
+def prepare(job: Job, needs_room: bool = True) -> Problem:
+    """Read and repair the shape and mark its regions, or refuse the job with the cause.
+
+    Unless it `needs_room`, pads and skin may leave none for foam.
+    """
     check_job(job)
     contents = read_shape(job.shape, job.object)
     mesh = contents.mesh
@@ -44,18 +51,23 @@ def prepare(job: Job) -> Problem:
             raise JobError(untouched(name, regions[name], shape, on_other_body))
         return found
 
-    held = [patch(f"fixture {n + 1}", whole) for n in range(len(job.fixtures))]
-    fixture = Patch.joined(held) if held else None
-    shape, loose = held_bodies(whole, fixture)
+    def supports_on(shape: Shape) -> tuple[tuple[Support, ...], tuple[str, ...]]:
+        if job.goal.aim == "sturdy" and not job.fixtures:
+            return _standing(job, shape)
+        rests = [direction_of(each.direction) if isinstance(each, Resting) else None for each in job.fixtures]
+        return tuple(Support(patch(f"fixture {n}", shape), way) for n, way in enumerate(rests, 1)), ()
+
+    supports, unsteady = supports_on(whole)
+    shape, loose = held_bodies(whole, Patch.joined([each.patch for each in supports]) if supports else None)
     mirror = mirror_of(job, shape)
     shape, differed = symmetric_shape(shape, mirror, drift)
     if differed:
         drift += differed
-        held = [patch(f"fixture {n + 1}", shape) for n in range(len(job.fixtures))]
-        fixture = Patch.joined(held) if held else None
-    cases = tuple(dict.fromkeys(load.case for load in job.loads))
-    loads = tuple(_traction(load, patch(f"load {n}", shape), cases) for n, load in enumerate(job.loads, 1))
-    pads = [Pad(each, job.foam.pad, marked=True) for each in held + [load.patch for load in loads]]
+        supports, unsteady = supports_on(shape)
+    tractions = [_traction(load, patch(f"load {n}", shape)) for n, load in enumerate(job.loads, 1)]
+    cases, tipping = _cases(job, tractions, Stance(shape, supports, job.foam.fill * shape.volume))
+    patches = [each.patch for each in supports] + [each.patch for each in tractions]
+    pads = [Pad(each, job.foam.pad, marked=True) for each in patches]
     pads += [
         Pad(patch(f"solid {n}", shape), solid.depth or job.foam.pad, marked=True)
         for n, solid in enumerate(job.solids, 1)
@@ -63,12 +75,16 @@ def prepare(job: Job) -> Problem:
     thin = thin_pad(job, shape)
     pads += [pad for pad in (thin, side_pad(job, shape), lining_pad(job, shape)) if pad.patch.area]
     pads += image_pads(pads, mirror)
-    warnings = _warnings(job, shape, loose, thin) + ((nearly_symmetric(differed),) if differed else ())
+    warnings = (
+        _warnings(job, shape, loose, thin) + unsteady + tipping + ((nearly_symmetric(differed),) if differed else ())
+    )
+    sinks = tuple(patch(f"sink {n + 1}", shape) for n in range(len(job.sinks)))
     sizes = tuple(patch(f"cell_size {n + 1}", shape) for n in range(len(job.cell_sizes)))
     notes = contents.notes + repaired.repairs
-    problem = Problem(job, shape, fixture, loads, cases, tuple(pads), notes, warnings, cell_sizes=sizes, mirror=mirror)
-    check_loads(problem)
-    check_fill(problem, thin.patch)
+    problem = Problem(job, shape, supports, cases, tuple(pads), notes, warnings, sinks, sizes, mirror)
+    check_loads(problem, tractions)
+    if needs_room:
+        check_fill(problem, thin.patch)
     return problem
 
 
@@ -103,10 +119,30 @@ def _warnings(job: Job, shape: Shape, loose: list[Shape], thin: Pad) -> tuple[st
     return tuple(warnings)
 
 
-def _traction(load: Load, patch: Patch, cases: tuple[str, ...]) -> Traction:
-    """Painted weights share out a force, and multiply a pressure."""
-    if load.pressure is not None:
-        traction = -load.pressure * patch.weights[:, None] * patch.normals
-    else:
-        traction = np.outer(patch.weights / (patch.weights @ patch.areas), np.array(load.force))
-    return Traction(patch, traction, cases.index(load.case))
+def _traction(load: Load, patch: Patch) -> Traction:
+    force, torque = (np.zeros(3) if each is None else np.array(each, float) for each in (load.force, load.torque))
+    return Traction(patch, force, torque, load.pressure or 0.0)
+
+
+def _weight(job: Job) -> np.ndarray:
+    """In N/mm³. A sturdy part always bears its own."""
+    gravity = DOWN if job.goal.aim == "sturdy" and not any(job.gravity) else job.gravity
+    return GRAVITY * job.material.density * np.array(gravity, float)
+
+
+def _standing(job: Job, shape: Shape) -> tuple[tuple[Support, ...], tuple[str, ...]]:
+    """The shape's base as its support, and a warning if it would fall over."""
+    base, stands = base_of(shape, Case(Load.case, (), _weight(job)))
+    return (base,), () if stands else ("The shape does not stand by itself, so its lowest part was taken as glued.",)
+
+
+def _cases(job: Job, tractions: list[Traction], stance: Stance) -> tuple[tuple[Case, ...], tuple[str, ...]]:
+    """The job's cases and then their askew ones; and a warning if those had to lean less than asked."""
+    weight, named = _weight(job), list(zip(job.loads, tractions, strict=True))
+    names = dict.fromkeys(load.case for load in job.loads) or [Load.case] * bool(weight.any())
+    given = tuple(Case(name, tuple(each for load, each in named if load.case == name), weight) for name in names)
+    stance.check(given)
+    leaning = [stance.askew(case, job.goal.spread) for case in given if job.goal.spread and case.main_force.any()]
+    least = min((angle for _, angle in leaning), default=job.goal.spread)
+    tipping = (f"The part tips over if its load comes more than {least:.0f}° askew.",) * bool(least < job.goal.spread)
+    return given + tuple(case for cases, _ in leaning for case in cases), tipping

@@ -6,19 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from vfoam.job.job import Job
+from vfoam.problem.loading import Case, Support, Traction
 from vfoam.shape.mirror import Mirror
 from vfoam.shape.patch import Patch
 from vfoam.shape.shape import Shape
 from vfoam.shape.volume import volume_of
-
-
-@dataclass(frozen=True, eq=False)
-class Traction:
-    """A load as force per area (k, 3) on each triangle of its patch, and the index of its case."""
-
-    patch: Patch
-    traction: np.ndarray
-    case: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,16 +24,28 @@ class Pad:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """The `cases` are the job's own, and after them the same askew."""
+
     job: Job
     shape: Shape
-    fixture: Patch | None
-    loads: tuple[Traction, ...]
-    cases: tuple[str, ...]
+    supports: tuple[Support, ...]
+    cases: tuple[Case, ...]
     pads: tuple[Pad, ...]
     repairs: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    sinks: tuple[Patch, ...] = ()
     cell_sizes: tuple[Patch, ...] = ()  # one for each of the job's
     mirror: Mirror = ()
+
+    @cached_property
+    def fixture(self) -> Patch:
+        """All the supported surface."""
+        return Patch.joined([each.patch for each in self.supports])
+
+    @property
+    def loads(self) -> list[Traction]:
+        """Those that the job gives, of all cases."""
+        return [each for case in self.cases if case.role == "given" for each in case.tractions]
 
     def plate_field(self, points: np.ndarray) -> np.ndarray:
         """Like a signed distance, positive inside pads or skin. It is not cut by the shape, and -inf without them."""

@@ -7,6 +7,7 @@ import numpy as np
 from vfoam.job.errors import JobError, NoRoom
 from vfoam.job.job import Ball, Box, Region
 from vfoam.job.settings import FoamSettings, described
+from vfoam.problem.loading import Traction
 from vfoam.problem.problem import Problem
 from vfoam.problem.sides import UPRIGHT
 from vfoam.shape.bodies import place
@@ -43,10 +44,8 @@ def untouched(name: str, region: Region, shape: Shape, on_other_body: bool) -> s
     return f"{start}{spans}, and none of its surface is in that {kind}. {cure}"
 
 
-def check_loads(problem: Problem) -> None:
-    if problem.fixture is None:
-        return
-    for number, load in enumerate(problem.loads, 1):
+def check_loads(problem: Problem, loads: list[Traction]) -> None:
+    for number, load in enumerate(loads, 1):
         points, _ = load.patch.sample_surface(2000, np.random.default_rng(0))
         if np.mean(problem.fixture.closest(points)[0] > 1e-6 * problem.shape.size) < LEAST_FREE_SHARE:
             raise JobError(
@@ -58,10 +57,10 @@ def check_loads(problem: Problem) -> None:
 def check_fill(problem: Problem, thin: Patch) -> None:
     """Refuse a fill that the solid parts use up. One too small for the struts as well is found with the foam."""
     foam, share = problem.job.foam, problem.plate_volume / problem.shape.volume
-    if share < foam.fill:
+    if share < (problem.job.fill or MOST_FILL):
         return
     solid = {
-        "pads": problem.job.fixtures or problem.job.solids,
+        "pads": problem.supports or problem.job.solids,
         "skin": foam.skin,
         "hole linings": foam.lining > foam.skin and problem.shape.holes,
         "walls too thin for foam": thin.area,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -24,6 +25,11 @@ class Patch(Surface):
     def joined(cls, patches: Sequence["Patch"]) -> Self:
         triangles = np.concatenate([np.empty((0, 3, 3)), *(patch.triangles for patch in patches)])
         return cls.of(triangles, np.concatenate([np.empty(0), *(patch.weights for patch in patches)]))
+
+    @cached_property
+    def coarse_sample(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """A quadrature with about a hundred points, or one for each triangle."""
+        return self.sample(np.sqrt(self.area) / 6)
 
     def sample(self, spacing: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """A quadrature with points at most about `spacing` apart: the points, their triangles and their areas."""

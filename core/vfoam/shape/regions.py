@@ -26,14 +26,15 @@ def mark(region: Region, shape: Shape, given: Mesh, drift: float, dab: float) ->
     if isinstance(region, Painted):
         patch = _painted(region, shape, given, slack + 1e-6 * shape.size, dab)
     elif isinstance(region, Ball):
-        center = np.array(region.center)
-        patch = Patch.of(
-            _near(shape.triangles, lambda at: np.linalg.norm(at - center, axis=1), region.radius, RIM_EDGE)
-        )
+        patch = Patch.of(in_ball(shape.triangles, region))
     else:
         patch = Patch.of(_in_box(shape.triangles, region, slack))
     sound = (patch.areas > 1e-14 * shape.size**2) & (patch.weights > 0)
     return Patch.of(patch.triangles[sound], patch.weights[sound])
+
+
+def in_ball(triangles: np.ndarray, ball: Ball) -> np.ndarray:
+    return _near(triangles, lambda at: np.linalg.norm(at - ball.center, axis=1), ball.radius, RIM_EDGE)
 
 
 def _in_box(triangles: np.ndarray, box: Box, slack: float) -> np.ndarray:

@@ -46,6 +46,11 @@ class Shape(Surface):
         return float(np.sum((self.triangles[:, 0] - self._middle) * area_vectors(self.triangles)) / 3)
 
     @cached_property
+    def centroid(self) -> np.ndarray:
+        corners = self.triangles - self._middle
+        return self._middle + np.linalg.det(corners) @ corners.sum(axis=1) / (24 * self.volume)
+
+    @cached_property
     def solid(self) -> manifold3d.Manifold:
         return manifold3d.Manifold(manifold3d.Mesh64(self.vertices, self.faces.astype(np.uint64)))
 

@@ -70,6 +70,17 @@ def as_points(points: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(points, np.float64).reshape(-1, 3)
 
 
+def farthest_points(points: np.ndarray, count: int) -> np.ndarray:
+    """The indices of at most `count` points, each the farthest from their middle and from those before it."""
+    chosen, gap = [], np.linalg.norm(points - points.mean(axis=0), axis=1)
+    for _ in range(count):
+        chosen.append(gap.argmax())
+        gap = np.minimum(gap if chosen[1:] else np.inf, np.linalg.norm(points - points[chosen[-1]], axis=1))
+        if not gap.any():
+            break
+    return np.array(chosen)
+
+
 def area_vectors(triangles: np.ndarray) -> np.ndarray:
     return np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]) / 2
 

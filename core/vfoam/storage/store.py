@@ -29,6 +29,8 @@ def save_design(design: Design, path: str | Path) -> None:
         arrays |= {"foam_points": foam.points, "foam_edges": foam.edges, "foam_radii": foam.radii}
         arrays |= {} if foam.axis is None else {"foam_axis": np.array(foam.axis)}
         arrays |= {} if foam.net is None else {"foam_net": foam.net}
+    if design.made_with:
+        arrays["made_with"] = np.array(list(design.made_with.items()), str)
     data = io.BytesIO()
     np.savez(data, **arrays)  # type: ignore[arg-type]
     write_whole(path, data.getvalue())
@@ -41,7 +43,9 @@ def load_design(path: str | Path) -> Design:
             _require(sum(each.file_size for each in archive.infolist()) <= MOST_BYTES)
         with np.load(io.BytesIO(data), allow_pickle=False) as archive:
             version = int(archive["version"])
-            design = _design(dict(archive)) if version == VERSION else None
+            arrays = dict(archive)
+            made_with = dict(arrays.pop("made_with").astype(str).tolist()) if "made_with" in arrays else None
+            design = replace(_design(arrays), made_with=made_with) if version == VERSION else None
     except (ValueError, KeyError, TypeError, EOFError, OSError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
         raise JobError(f"{path} is damaged, or is not a design. Give the .design.npz file of a run.") from error
     if design is None:

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 import shapes
+from loaded import assert_slopes, compliance_of, state_of
 from vfoam.foam.foam import Design, Foam
 from vfoam.job.job import Box, Load
 from vfoam.models.beam import solver
-from vfoam.models.beam.buckling import buckling_factors
 from vfoam.models.beam.model import BeamModel
 from vfoam.models.beam.overlap import without_overlap
-from vfoam.optimize.descent import through
+from vfoam.optimize import measures
 from vfoam.patterns.struts.pattern import Struts
 from vfoam.problem.prepare import prepare
 
@@ -30,20 +30,21 @@ def column(force, pieces=6):
 )
 def test_a_single_strut_stretches_and_bends_as_in_beam_theory(force, expected):
     model, foam = column(force)
-    assert model.respond(foam).compliance == pytest.approx(expected, rel=0.04)  # the pads give a little too
+    assert compliance_of(model, foam) == pytest.approx(expected, rel=0.04)  # the pads give a little too
 
 
 def test_a_pulled_strut_has_its_force_over_its_area_as_stress():
     model, foam = column((0, 0, 10))
-    behaviour = model.behaviour(foam)
+    behaviour = model.behaviour(foam, model.problem.cases)
     assert behaviour.stress[0, np.abs(behaviour.points[:, 2] - 50) < 30] == pytest.approx(10 / np.pi, rel=0.02)
 
 
 def test_a_flagpole_buckles_at_eulers_load_and_a_pulled_one_never():
     model, foam = column((0, 0, -1))
     euler = np.pi**2 * YOUNG * INERTIA / (2 * LENGTH) ** 2
-    assert buckling_factors(model.frame(foam), model.forces(foam)) == pytest.approx([euler], rel=0.03)
-    assert buckling_factors(model.frame(foam), -model.forces(foam))[0] > 1e3 * euler
+    assert model.behaviour(foam, model.problem.cases).buckling == pytest.approx([euler], rel=0.03)
+    model, foam = column((0, 0, 1))
+    assert model.behaviour(foam, model.problem.cases).buckling[0] > 1e3 * euler
 
 
 def test_a_pad_bends_like_a_plate():
@@ -53,14 +54,14 @@ def test_a_pad_bends_like_a_plate():
     model = BeamModel(prepare(job), 3.0)
     far_below = Foam(np.array([[5.0, 5, 2], [6, 5, 2]]), np.array([[0, 1]]), np.array([0.4]))
     as_beam = 1e-3**2 * 20 * 30**5 / (40 * YOUNG / 12)  # a cantilever of 30 mm under an even load
-    assert as_beam * (1 - 0.35**2) < model.respond(far_below).compliance < as_beam
+    assert as_beam * (1 - 0.35**2) < compliance_of(model, far_below) < as_beam
 
 
 def test_a_skin_bends_like_a_hollow_beam():
     job = shapes.job(shapes.box(10, 10, 80), force=(1, 0, 0), skin=0.5, pad=0.5, min_strut=0.2, fill=0.5)
     inside = Foam(np.array([[5.0, 5, 40], [5, 5, 41]]), np.array([[0, 1]]), np.array([0.1]))
     bending, shear = 80**3 / (6 * YOUNG * (10**4 - 9**4) / 12), 80 / (2 * YOUNG / 2.7 * 0.44 * 19)
-    assert BeamModel(prepare(job), 3.0).respond(inside).compliance == pytest.approx(bending + shear, rel=0.1)
+    assert compliance_of(BeamModel(prepare(job), 3.0), inside) == pytest.approx(bending + shear, rel=0.1)
 
 
 def uneven(job):
@@ -75,7 +76,7 @@ def test_load_cases_add_up():
     found = []
     for chosen in (loads[:1], loads[1:], loads):
         pattern, model, design = uneven(shapes.job(loads=chosen))
-        found.append(model.respond(pattern.build(design)[0]).compliance)
+        found.append(compliance_of(model, pattern.build(design)[0]))
     assert found[2] == pytest.approx(found[0] + found[1], rel=1e-3)
 
 
@@ -85,28 +86,26 @@ def test_load_cases_add_up():
 )
 def test_slopes_match_finite_differences_through_clipping_net_and_plates(job, polish):
     pattern, model, design = uneven(job)
-    respond, points, radii = through(lambda *at: pattern.build(Design(*at)), model), design.seeds, design.radii
-    rng, step = np.random.default_rng(2), 1e-5
+    build, points, radii = lambda *at: pattern.build(Design(*at)), design.seeds, design.radii
     if polish:
-        foam = pattern.build(design)[0]
-        respond, radii = through(pattern.loosen(foam), model), foam.radii * rng.uniform(1, 1.1, foam.radii.shape)
+        foam, rng = pattern.build(design)[0], np.random.default_rng(2)
+        build, radii = pattern.loosen(foam), foam.radii * rng.uniform(1, 1.1, foam.radii.shape)
         points = foam.points + rng.normal(0, 0.02, foam.points.shape)
-    here = respond(points, radii)[1]
-    for move, grow in ((rng.normal(size=points.shape), 0 * radii), (0 * points, rng.normal(size=radii.shape))):
-        ahead, behind = (respond(points + each * move, radii + each * grow)[1] for each in (step, -step))
-        for name in ("compliance", "volume"):
-            slope = getattr(here, f"d_{name}")
-            terms = np.append(slope.points * move, slope.radii * grow)
-            difference = (getattr(ahead, name) - getattr(behind, name)) / (2 * step)
-            assert terms.sum() == pytest.approx(difference, abs=5e-3 * np.linalg.norm(terms))
+
+    def measure(*at):
+        foam, pullback = build(*at)
+        state = state_of(model, foam)
+        return [each(state).pulled(pullback) for each in (measures.compliance, measures.volume)]
+
+    assert_slopes(measure, points, radii)
 
 
 def test_fronts_agree_with_cholmod(monkeypatch):
     pattern, model, design = uneven(shapes.job())
     foam = pattern.build(design)[0]
-    expected = model.respond(foam).compliance
+    expected = compliance_of(model, foam)
     monkeypatch.setattr(solver, "LARGE", 0)
-    assert model.respond(foam).compliance == pytest.approx(expected, rel=1e-8)
+    assert compliance_of(model, foam) == pytest.approx(expected, rel=1e-8)
 
 
 def test_stacked_struts_share_their_area_and_crossing_ones_do_not():

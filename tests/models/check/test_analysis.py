@@ -1,17 +1,17 @@
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from manifold3d import Manifold
 
 import shapes
-from vfoam.job.job import Box, Load
+from vfoam.job.job import Box, Load, Resting
 from vfoam.job.settings import Material
+from vfoam.models.behaviour import Behaviour
 from vfoam.models.check import analysis
 from vfoam.models.check.analysis import analyse
-from vfoam.models.model import Behaviour
 from vfoam.problem.prepare import prepare
+from vfoam.shape.shape import Shape
 
 YOUNG = 2000.0
 
@@ -22,12 +22,7 @@ def small_budget(monkeypatch):
     monkeypatch.setattr(analysis, "RUNS", 1e5)
 
 
-def part_of(solid):
-    mesh = shapes.mesh_of(solid)
-    return SimpleNamespace(vertices=mesh.vertices, faces=mesh.faces, volume=solid.volume())
-
-
-def analysed(solid, force, poisson=0.0, shape=None, **changes):
+def analysed(solid, force, poisson=0.0, shape=None, coarsest=np.inf, **changes):
     """The solid, held at its bottom and pushed at its top."""
     mesh = shapes.mesh_of(solid if shape is None else shape)
     changes = {"min_strut": 0.2, "pad": 0.2} | changes
@@ -35,7 +30,8 @@ def analysed(solid, force, poisson=0.0, shape=None, **changes):
     height = mesh.vertices[:, 2].max()
     bottom, top = (Box((-1e4, -1e4, z - 1e-3), (1e4, 1e4, z + 1e-3)) for z in (mesh.vertices[:, 2].min(), height))
     loads = changes.get("loads", (Load(top, force),))
-    return analyse(prepare(replace(job, fixtures=(bottom,), loads=loads)), part_of(solid))
+    problem = prepare(replace(job, fixtures=changes.get("fixtures", (bottom,)), loads=loads))
+    return analyse(problem, Shape.of(solid), problem.cases, coarsest)
 
 
 def test_a_pulled_bar_has_even_stress_and_stretches_by_hookes_law():
@@ -65,6 +61,44 @@ def test_a_leaning_rod_bends_as_beam_theory_says():
     rod ^= Manifold.cube((200, 200, 40)).translate((-100, -100, 0))
     found = analysed(rod, tuple(np.cross(along, [0, 0, 1]) / np.hypot(*along[:2])))
     assert 2 * found.compliance[0] == pytest.approx((40 / along[2]) ** 3 / (3 * YOUNG * np.pi / 4), rel=0.05)
+
+
+def test_a_twisted_rod_turns_as_its_polar_moment_says():
+    twist = Load(Box((-9, -9, 29.999), (9, 9, 31)), torque=(0, 0, 100))
+    found = analysed(Manifold.cylinder(30, 3, 3, 96), None, loads=(twist,))
+    assert found.compliance == pytest.approx([100**2 * 30 / (2 * YOUNG / 2 * np.pi * 3**4 / 2)], rel=0.02)
+
+
+def test_a_cantilever_sags_under_its_own_weight_as_beam_theory_says():
+    found = analysed(Manifold.cube((3, 3, 60)), None, loads=(), gravity=(1, 0, 0))
+    assert found.deflection == pytest.approx([9 * 1.24 * 9.81e-6 * 60**4 / (8 * YOUNG * 3**4 / 12)], rel=0.02)
+
+
+def test_a_flagpole_buckles_at_eulers_load_about_its_weak_axis():
+    found = analysed(Manifold.cube((2, 6, 50)), (0, 0, -1))
+    assert found.buckling == pytest.approx([np.pi**2 * YOUNG * 6 * 2**3 / 12 / (2 * 50) ** 2], rel=0.03)
+    assert found.buckles_at[0, 2] > 45
+
+
+def test_a_deep_cantilever_buckles_out_of_its_plane_at_prandtls_load():
+    found = analysed(Manifold.cube((1, 10, 80)), (0, 1, 0))
+    bending, torsion = YOUNG * 10 / 12, YOUNG / 2 * 10 / 3 * (1 - 0.063)
+    assert found.buckling == pytest.approx([4.013 * np.sqrt(bending * torsion) / 80**2], rel=0.12)
+
+
+def test_a_beam_lying_loose_on_wide_supports_spans_between_their_inner_edges():
+    feet = tuple(Resting(Box((x, -1, -1), (x + 10, 7, 1e-3))) for x in (0, 70))
+    middle = Load(Box((39, -1, 3.999), (41, 7, 5)), (0, 0, -10))
+    found = analysed(Manifold.cube((80, 6, 4)), None, fixtures=feet, loads=(middle,))
+    assert 2 * found.compliance == pytest.approx([10**2 * 60**3 / (48 * YOUNG * 6 * 4**3 / 12)], rel=0.07)
+    assert found.displacement[0, found.points[:, 0] < 2, 2].min() > 0
+
+
+def test_a_resting_block_swells_freely_under_an_even_pressure():
+    base = Resting(Box((-1, -1, -1), (11, 11, 1e-3)))
+    found = analysed(Manifold.cube((10, 10, 4)), (0, 0, -100), 0.45, fixtures=(base,))
+    assert found.compliance == pytest.approx([100**2 * 4 / (2 * YOUNG * 100)], rel=0.01)
+    assert found.displacement[0, :, :2] == pytest.approx(0.45 / YOUNG * (found.points[:, :2] - 5), abs=2e-5)
 
 
 def test_a_slit_narrower_than_a_brick_parts_two_leaves():
@@ -103,11 +137,11 @@ def test_the_answer_repeats_to_the_bit_and_follows_position_and_size():
     assert 10 * moved.compliance == pytest.approx(first.compliance, rel=1e-4)
 
 
-def test_slender_struts_beyond_the_budget_get_no_answer_and_other_parts_a_warning(monkeypatch):
+def test_a_part_beyond_the_budget_gets_no_answer_or_a_warning(monkeypatch):
     monkeypatch.setattr(analysis, "MOST_PIECES", 40)
     monkeypatch.setattr(analysis, "FEWEST_PIECES", 40)
     wall = Manifold.cube((40, 1, 40))
-    assert analysed(wall, (0, 0, 10), fill=0.05) is None
+    assert analysed(wall, (0, 0, 10), coarsest=analysis.COARSE) is None
     found = analysed(wall, (0, 0, 10), fill=0.3)
     assert found.warnings
     assert found.compliance[0] == pytest.approx(10**2 * 40 / (2 * YOUNG * 40), rel=0.01)
@@ -116,7 +150,8 @@ def test_slender_struts_beyond_the_budget_get_no_answer_and_other_parts_a_warnin
 def test_two_grids_give_the_limit_of_an_error_that_goes_with_size_squared():
     def reading(size):
         share = np.array([np.exp(-0.1 * size**2), 0])  # the second case has no load
-        return Behaviour(np.zeros((1, 3)), np.ones(1), 7 * share, np.ones((2, 1, 3)) * share[0], share[:, None] ** 0.5)
+        moved, stress = np.ones((2, 1, 3)) * share[0], share[:, None] ** 0.5
+        return Behaviour((), np.zeros((1, 3)), np.ones(1), 7 * share, moved, stress, moved, np.ones(2), np.ones((2, 3)))
 
     found = analysis.extrapolate(reading(1), reading(analysis.WIDER))
     assert found.compliance == pytest.approx([7, 0])

@@ -7,16 +7,21 @@ from vfoam.models.solid.direct import DirectSolver
 
 
 def loaded(dimension, kind, divisions=4):
-    """A body held on one side and pushed on the other, and a patchy stiffness for it."""
+    """A body held on one side and pushed on the other, and a patchy stiffness for it, and the forces."""
     mesh = ball_mesh(dimension, kind, divisions)
     x = mesh.nodes[:, 0]
     forces = np.outer(x > np.quantile(x, 0.9), np.eye(dimension)[1])
     weights = 0.01 + (np.sin(7 * mesh.average(mesh.nodes)).sum(axis=1) > -0.5)
-    return body_of(mesh, x < np.quantile(x, 0.1), forces), weights
+    return body_of(mesh, x < np.quantile(x, 0.1)), weights, forces[:, :, None]
 
 
-def compliance(body, solver, weights):
-    return np.sum(body.forces * solver(weights)) / 2
+def compliance(solver, weights, forces):
+    return np.sum(forces * solver(weights)(forces)) / 2
+
+
+def strain(body, displacement):
+    slopes = body.slopes(displacement[:, :, 0])
+    return (slopes + slopes.swapaxes(1, 2)) / 2
 
 
 @pytest.mark.parametrize(("dimension", "kind"), KINDS)
@@ -29,9 +34,9 @@ def test_a_uniform_stress_passes_the_patch_test(dimension, kind, degree):
     facets, normals = outer_facets(mesh)
     forces = np.zeros(mesh.nodes.shape)
     np.add.at(forces, facets, (normals @ stress)[:, None] / dimension)
-    body = body_of(mesh, forces=forces)
-    displacement = CoarseSolver(body, degree)(np.ones(len(mesh.elements)))[:, :, 0]
-    assert np.abs(body.strain(displacement) - (slope + slope.T) / 2).max() < 1e-4
+    body = body_of(mesh)
+    displacement = CoarseSolver(body, degree)(np.ones(len(mesh.elements)))(forces[:, :, None])
+    assert np.abs(strain(body, displacement) - (slope + slope.T) / 2).max() < 1e-4
 
 
 @pytest.mark.parametrize(("dimension", "kind"), KINDS)
@@ -51,27 +56,27 @@ def test_rigid_motions_of_the_controls_move_any_material_rigidly_and_freely(dime
 @pytest.mark.parametrize("dimension", [2, 3])
 @pytest.mark.parametrize("kind", ["simplices", "polyhedra"])
 def test_raising_the_degree_brings_the_compliance_up_to_the_fine_one(dimension, kind):
-    body, weights = loaded(dimension, kind)
-    fine = compliance(body, DirectSolver(body), weights)
-    ratios = [compliance(body, CoarseSolver(body, degree), weights) / fine for degree in (1, 2, 3, 4)]
+    body, weights, forces = loaded(dimension, kind)
+    fine = compliance(DirectSolver(body), weights, forces)
+    ratios = [compliance(CoarseSolver(body, degree), weights, forces) / fine for degree in (1, 2, 3, 4)]
     assert np.all(np.diff(ratios) > 1e-3)
     assert ratios[-1] == pytest.approx(1, abs=1e-5)  # four divisions: the patches then span every shared node
 
 
 def test_averaged_cells_strain_evenly_and_are_stiffer_than_condensed_ones():
-    body, weights = loaded(2, "simplices")
+    body, weights, forces = loaded(2, "simplices")
     solver = CoarseSolver(body, 1, averaged=True)
-    strain = body.strain(solver(weights)[:, :, 0])
+    strains = strain(body, solver(weights)(forces))
     for cell in body.mesh.cells:
         if not body.held[body.mesh.elements[cell.elements]].any():
-            assert np.ptp(strain[cell.elements], axis=0).max() < 1e-9
-    assert compliance(body, solver, weights) < 0.95 * compliance(body, CoarseSolver(body, 1), weights)
+            assert np.ptp(strains[cell.elements], axis=0).max() < 1e-9
+    assert compliance(solver, weights, forces) < 0.95 * compliance(CoarseSolver(body, 1), weights, forces)
 
 
 def test_the_number_of_cores_changes_no_bit(monkeypatch):
-    body, weights = loaded(3, "simplices")
+    body, weights, forces = loaded(3, "simplices")
     solver, answers = CoarseSolver(body, 2), []
     for cores in (1, 5):
         monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
-        answers.append(solver(weights).tobytes())
+        answers.append(solver(weights)(forces).tobytes())
     assert answers[0] == answers[1]

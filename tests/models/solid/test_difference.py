@@ -5,10 +5,13 @@ import pytest
 from scipy.spatial import Voronoi
 
 import shapes
+from loaded import state_of
 from vfoam.foam.foam import Design
+from vfoam.models.equilibrium import Equilibrium
 from vfoam.models.solid.difference import by_difference, nearest_struts
 from vfoam.models.solid.model import SolidModel
 from vfoam.models.solid.sizing import Resolution
+from vfoam.optimize import measures
 from vfoam.patterns.struts.pattern import Struts
 from vfoam.patterns.walls.pattern import Walls
 from vfoam.problem.prepare import prepare
@@ -41,8 +44,10 @@ def test_small_differences_agree_with_the_analytic_slopes(kind, edge, radius, sk
     design = Design(pattern.even_seeds(12, 0), radius * spread ** np.random.default_rng(0).uniform(-1, 1, 12))
     foam, pullback = pattern.build(design)
     model = SolidModel(problem, foam, Resolution(edge))
-    exact, local = model.respond(foam), by_difference(model, pattern)(design)
+    exact, local = state_of(model, foam), Equilibrium(by_difference(model, pattern)(design), problem.cases)
     assert local.compliance == exact.compliance
-    for name in ("d_compliance", "d_volume"):
-        expected, got = (np.append(s.points, s.radii) for s in (pullback(getattr(exact, name)), getattr(local, name)))
+    for measure in (measures.compliance, measures.volume):
+        expected, got = (
+            np.append(s.points, s.radii) for s in (pullback(measure(exact).slope()), measure(local).slope())
+        )
         assert np.linalg.norm(got - expected) < tolerance * np.linalg.norm(expected)

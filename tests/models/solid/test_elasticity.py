@@ -7,7 +7,7 @@ from solids import POISSON, YOUNG, ball_mesh, body_of, outer_facets
 from vfoam.models.solid.direct import DirectSolver
 from vfoam.models.solid.elasticity import Body, lame_constants
 from vfoam.models.solid.mesh import nest
-from vfoam.models.solid.ordering import dissection
+from vfoam.models.solid.ordering import node_order
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
@@ -23,11 +23,11 @@ def test_the_kernel_matches_the_stiffness_tensor(dimension):
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
-def test_a_bar_in_tension_has_its_textbook_stress_and_energy(dimension):
+def test_a_bar_in_tension_has_its_textbook_stress(dimension):
     body = body_of(ball_mesh(dimension, "simplices", 1))
     displacement = body.mesh.nodes * [0.01, -0.01 * POISSON, -0.01 * POISSON][:dimension]
-    assert body.von_mises(displacement) == pytest.approx(0.01 * YOUNG)
-    assert body.energy(displacement) == pytest.approx(YOUNG * 0.01**2 / 2 * body.mesh.sizes)
+    expected = np.diag([0.01 * YOUNG, 0, 0][:dimension])
+    assert np.abs(body.stress(body.slopes(displacement)) - expected).max() < 1e-9
 
 
 def cantilever_error(dimension, divisions, length=8):
@@ -41,8 +41,8 @@ def cantilever_error(dimension, divisions, length=8):
     shares = (stress + stress.sum(axis=1, keepdims=True)) * normals[at_tip, :1] / (dimension * (dimension + 1))
     forces = np.zeros((*mesh.nodes.shape, 1))
     np.add.at(forces[:, 0, 0], facets[at_tip], shares)
-    body = Body(mesh, lame_constants(YOUNG, 0.0, dimension), mesh.nodes[:, 0] < 1e-6, forces)
-    compliance = np.sum(forces * DirectSolver(body)(np.ones(len(mesh.elements)))) / 2
+    body = Body(mesh, lame_constants(YOUNG, 0.0, dimension), mesh.nodes[:, 0] < 1e-6, np.zeros(1))
+    compliance = np.sum(forces * DirectSolver(body)(np.ones(len(mesh.elements)))(forces)) / 2
     return 1 - compliance / (length / (2 * YOUNG / 12))
 
 
@@ -56,7 +56,7 @@ def test_a_cantilever_converges_to_beam_theory_at_second_order(dimension, divisi
 def test_dissection_puts_the_face_in_the_middle_of_a_row_of_cubes_last():
     cube = np.array(list(product((0.0, 1.0), repeat=3)))
     mesh = nest([(cube, np.outer(np.arange(4), [1, 0, 0]))], 2, lambda points: np.ones(len(points)), 0.0)
-    order = dissection(mesh, mesh.members, len(mesh.nodes))
+    order = node_order(mesh, mesh.members, len(mesh.nodes))
     middle = np.flatnonzero(np.isclose(mesh.nodes[:, 0], 2))
     assert sorted(order) == list(range(len(mesh.nodes)))
     assert sorted(order[-len(middle) :]) == list(middle)

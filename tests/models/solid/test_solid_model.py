@@ -5,12 +5,14 @@ import pytest
 from manifold3d import Manifold
 
 import shapes
+from loaded import assert_slopes, compliance_of, state_of
 from solids import frame
 from vfoam.foam.foam import Foam
 from vfoam.job.job import Box, Load, Mesh
 from vfoam.models.solid.model import SolidModel
 from vfoam.models.solid.plane import is_plane_stress
 from vfoam.models.solid.sizing import Resolution
+from vfoam.optimize import measures
 from vfoam.problem.prepare import prepare
 
 PRESS, PUSH, TIP = (0.0, 0.0, -20.0), (20.0, 0.0, 0.0), (0.0, 20.0, 0.0)
@@ -27,18 +29,15 @@ def post(radius, axis=None, middle=(10.0, 10.0)):
 @pytest.mark.parametrize("cells", ["none", "tetrahedra", "polyhedra"])
 @pytest.mark.parametrize(("axis", "force", "dimension"), [(None, PUSH, 3), (1, PUSH, 2), (1, TIP, 3)])
 def test_gradients_match_finite_differences(cells, axis, force, dimension):
-    foam, rng = frame(axis), np.random.default_rng(0)
+    foam = frame(axis)
     model = model_of(foam, 2.2 if dimension == 3 else 0.8, force=force, coarse_cells=cells, pad=2.0, fill=0.5)
     assert model.mesh.dimension == dimension
-    move, growth = 1e-4 * rng.normal(size=foam.points.shape), 1e-4 * rng.normal(size=foam.radii.shape)
-    here, ahead, behind = (
-        model.respond(replace(foam, points=foam.points + sign * move, radii=foam.radii + sign * growth))
-        for sign in (0, 1, -1)
-    )
-    for name in ("compliance", "volume"):
-        slope = getattr(here, "d_" + name)
-        expected = (getattr(ahead, name) - getattr(behind, name)) / 2
-        assert np.sum(slope.points * move) + slope.radii @ growth == pytest.approx(expected, rel=2e-3)
+
+    def measure(points, radii):
+        state = state_of(model, replace(foam, points=points, radii=radii))
+        return [measures.compliance(state), measures.volume(state)]
+
+    assert_slopes(measure, foam.points, foam.radii, 1e-4)
 
 
 @pytest.mark.parametrize("axis", [None, 1])
@@ -46,12 +45,12 @@ def test_a_shape_full_of_foam_is_a_bar_in_compression(axis):
     job = shapes.job(force=PRESS, coarse_cells="none")
     problem, foam = prepare(replace(job, material=replace(job.material, poisson=0.0))), post(30.0, axis)
     model = SolidModel(problem, foam, Resolution(1.2 if axis is None else 0.3))
-    behaviour = model.behaviour(foam)
-    assert behaviour.compliance == pytest.approx([20**2 * 20 / (2 * 2300 * 400)], rel=0.06)
-    assert np.median(behaviour.stress) == pytest.approx(20 / 400, rel=0.03)
-    assert behaviour.displacement[0, :, 2] == pytest.approx(-behaviour.points[:, 2] * 20 / 400 / 2300, abs=1e-4)
-    assert behaviour.volumes.sum() == pytest.approx(8000, rel=0.03)
-    assert not behaviour.warnings
+    state, inside = state_of(model, foam), problem.shape.depth(model.points) > 0
+    assert state.compliance == pytest.approx([20**2 * 20 / (2 * 2300 * 400)], rel=0.06)
+    assert measures.stress(state, 8000).value == pytest.approx(20 / 400 / 37, rel=0.1)
+    assert state.translation[0, inside, 2] == pytest.approx(-model.points[inside, 2] * 20 / 400 / 2300, abs=1e-4)
+    assert state.structure.volumes.sum() == pytest.approx(8000, rel=0.03)
+    assert not model.warnings(foam)
 
 
 @pytest.mark.parametrize("radius", [0.7, 1.2, 3.0])
@@ -59,7 +58,7 @@ def test_a_strut_has_its_volume_though_the_mesh_does_not_resolve_it(radius):
     foam = replace(post(radius), points=np.array([[5.0, 6, 0], [14, 13, 20]]))
     model = model_of(foam, 1.2, pad=2.0, fill=0.5)
     expected = np.pi * radius**2 * foam.lengths[0] * 16 / 20
-    assert model.respond(foam).volume - model.problem.plate_volume == pytest.approx(expected, rel=0.03)
+    assert model.analyse(foam).volumes.sum() - model.problem.plate_volume == pytest.approx(expected, rel=0.03)
 
 
 def test_a_wall_is_as_high_as_the_shape_where_it_stands():
@@ -68,7 +67,7 @@ def test_a_wall_is_as_high_as_the_shape_where_it_stands():
         foam = post(1.0, 1, (x, 10.0))
         model = model_of(foam, 0.4, wedge)
         assert model.mesh.dimension == 2
-        volume = model.respond(foam).volume - model.problem.plate_volume
+        volume = model.analyse(foam).volumes.sum() - model.problem.plate_volume
         assert volume == pytest.approx(2 * 18 * (20 - x / 2), rel=0.02)
 
 
@@ -77,7 +76,7 @@ def test_a_skin_thinner_than_an_element_bears_as_its_section_does():
     thin, thick = (model_of(foam, 1.5, force=PRESS, skin=skin, pad=2.0, fill=0.9) for skin in (0.5, 1.0))
     for model, skin in ((thin, 0.5), (thick, 1.0)):
         middle = np.abs(model.mesh.nodes[:, 2] - 10) < 2.5 * np.diff(np.unique(model.mesh.nodes[:, 2].round(6)))[0]
-        volumes = model.mesh.spread(model.state(foam).densities * model.mesh.sizes)[middle]
+        volumes = model.mesh.spread(model.analyse(foam).densities * model.mesh.sizes)[middle]
         section = volumes.sum() / (1.25 * np.ptp(model.mesh.nodes[middle, 2]))
         assert section == pytest.approx(400 - (20 - 2 * skin) ** 2, rel=0.12)
 
@@ -97,9 +96,9 @@ def test_the_mesh_follows_the_radius_until_memory_ends_and_then_says_so():
     foam = post(1.0, 1)
     roomy, tight = model_of(foam), model_of(foam, memory=0.02)
     assert roomy.least_radius == pytest.approx(1.0)
-    assert not roomy.behaviour(foam).warnings
+    assert not roomy.warnings(foam)
     assert tight.least_radius > 1.5
-    assert "stiffer than they are" in tight.behaviour(foam).warnings[0]
+    assert "stiffer than they are" in tight.warnings(foam)[0]
 
 
 @pytest.mark.parametrize("cells", ["tetrahedra", "polyhedra"])
@@ -116,16 +115,17 @@ def test_load_cases_add_up():
     both, *each = (
         SolidModel(prepare(replace(job, loads=some)), foam, Resolution(2.5)) for some in (loads, loads[:1], loads[1:])
     )
-    assert both.behaviour(foam).compliance == pytest.approx([model.respond(foam).compliance for model in each])
-    assert both.respond(foam).d_compliance.radii == pytest.approx(sum(m.respond(foam).d_compliance.radii for m in each))
+    assert state_of(both, foam).compliance == pytest.approx([compliance_of(model, foam) for model in each])
+    slopes = [measures.compliance(state_of(model, foam)).slope().radii for model in (both, *each)]
+    assert slopes[0] == pytest.approx(slopes[1] + slopes[2])
 
 
 @pytest.mark.parametrize("axis", [None, 1])
 def test_position_and_unit_do_not_matter(axis):
     foam, box, scale, shift = frame(axis), shapes.box(), 10.0, np.array([3000.0, -700, 41])
     moved = replace(foam, points=foam.points * scale + shift, radii=foam.radii * scale)
-    here = model_of(foam, 1.7, coarse_cells="tetrahedra").respond(foam)
+    here = state_of(model_of(foam, 1.7, coarse_cells="tetrahedra"), foam)
     mesh = Mesh(box.vertices * scale + shift, box.faces)
-    there = model_of(moved, 17, mesh, pad=10.0, min_strut=8.0, coarse_cells="tetrahedra").respond(moved)
+    there = state_of(model_of(moved, 17, mesh, pad=10.0, min_strut=8.0, coarse_cells="tetrahedra"), moved)
     assert there.compliance * scale == pytest.approx(here.compliance, rel=1e-3)
-    assert there.volume / scale**3 == pytest.approx(here.volume, rel=1e-3)
+    assert there.structure.volumes.sum() / scale**3 == pytest.approx(here.structure.volumes.sum(), rel=1e-3)

@@ -8,13 +8,17 @@ import scipy.sparse as sp
 STEP = 1e-30
 
 
+def stepped(values: np.ndarray) -> list[np.ndarray]:
+    """Values (n,) or (..., k) after a complex step in each of their columns."""
+    return [values + 1j * STEP * step for step in (np.eye(values.shape[-1]) if values.ndim > 1 else np.ones(1))]
+
+
 def partials(function: Callable[..., np.ndarray], *inputs: np.ndarray) -> list[np.ndarray]:
-    """Exact derivatives, by complex step, of a function that works row by row; inputs are (n,) or (n, k)."""
+    """Exact derivatives, by complex step, of a function that works row by row."""
     found = []
     for at, given in enumerate(inputs):
-        steps = np.eye(given.shape[1]) if given.ndim == 2 else np.ones(1)
-        columns = [function(*inputs[:at], given + 1j * STEP * step, *inputs[at + 1 :]).imag / STEP for step in steps]
-        found.append(np.stack(columns, axis=-1) if given.ndim == 2 else columns[0])
+        columns = [function(*inputs[:at], each, *inputs[at + 1 :]).imag / STEP for each in stepped(given)]
+        found.append(np.stack(columns, axis=-1).reshape(given.shape))
     return found
 
 
@@ -28,9 +32,18 @@ def skew(vectors: np.ndarray) -> np.ndarray:
     return np.cross(np.eye(3), vectors[..., None, :])
 
 
-def stiffness_of(strains: np.ndarray, nodes: np.ndarray, count: int) -> sp.bsr_matrix:
-    """BᵀB over `count` nodes, where `strains` (m, k, rows, 6) weighs the unknowns of each element's k `nodes`."""
+def positive(values: np.ndarray) -> np.ndarray:
+    return np.where(values.real > 0, values, 0)
+
+
+def operator_of(rows: np.ndarray, nodes: np.ndarray, count: int) -> sp.bsr_matrix:
+    """The matrix on `count` nodes, where `rows` (m, k, r, 6) weighs the unknowns of each element's k `nodes`."""
     starts = np.arange(len(nodes) + 1) * nodes.shape[1]
-    blocks = strains.reshape(-1, *strains.shape[2:])
-    operator = sp.bsr_matrix((blocks, nodes.ravel(), starts), shape=(len(nodes) * strains.shape[2], 6 * count))
+    blocks = rows.reshape(-1, *rows.shape[2:])
+    return sp.bsr_matrix((blocks, nodes.ravel(), starts), shape=(len(nodes) * rows.shape[2], 6 * count))
+
+
+def stiffness_of(strains: np.ndarray, nodes: np.ndarray, count: int) -> sp.bsr_matrix:
+    """BᵀB, where B is the operator of the strains."""
+    operator = operator_of(strains, nodes, count)
     return operator.T @ operator

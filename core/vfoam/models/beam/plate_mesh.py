@@ -18,20 +18,19 @@ MOST_NODES = 4000  # beyond this the plates, not the struts, set the time of a s
 
 @dataclass(frozen=True, eq=False)
 class PlateMesh(Surface):
-    """Triangles with a `thickness` each. Vertices that are `fixed` lie under a fixture."""
+    """Triangles with a `thickness` each."""
 
     thickness: np.ndarray
-    fixed: np.ndarray
 
 
 def plate_mesh(problem: Problem, spacing: float) -> PlateMesh:
     """The Delaunay triangles, restricted to the surface, of points spread from borders and creases inward."""
-    assert problem.fixture is not None
     shape, skin = problem.shape, problem.job.foam.skin
+    fixed = Patch.joined([each.patch for each in problem.supports if each.rests is None])
     sheets = [*problem.pads, *([Pad(Patch.of(shape.triangles), skin)] if skin else [])]
     surface = sheets[-1].patch if skin else Patch.joined([sheet.patch for sheet in sheets])
-    spacing = max(spacing, np.sqrt(max(surface.area - problem.fixture.area, 0) / MOST_NODES))
-    held = [not skin and _is_held(sheet.patch, problem.fixture, spacing) for sheet in sheets]
+    spacing = max(spacing, np.sqrt(max(surface.area - fixed.area, 0) / MOST_NODES))
+    held = [not skin and fixed.area > 0 and _is_held(sheet.patch, fixed, spacing) for sheet in sheets]
     spacings = np.where(held, HELD_SPACING * spacing, spacing)
     rims, insides = zip(*map(_candidates, [sheet.patch for sheet in sheets], spacings), strict=True)
     points = _spread(np.vstack([*rims, *insides]))
@@ -52,7 +51,7 @@ def plate_mesh(problem: Problem, spacing: float) -> PlateMesh:
     thickness = (under * np.array([[sheet.depth] for sheet in sheets])).max(axis=0)
     inward = -scatter(faces.ravel(), np.repeat(area * thickness[:, None] / 2, 3, axis=0), len(points))
     inward /= np.bincount(faces.ravel(), np.repeat(np.linalg.norm(area, axis=1), 3))[:, None]
-    return PlateMesh(points + inward, faces, thickness, _fixed(problem.fixture, points, faces))
+    return PlateMesh(points + inward, faces, thickness)
 
 
 def _is_held(patch: Patch, fixture: Patch, spacing: float) -> bool:
@@ -90,10 +89,3 @@ def _spread(candidates: np.ndarray) -> np.ndarray:
             near = np.array(tree.query_ball_point(tree.data[each], candidates[each, 3]))
             free[near[np.linalg.norm(tree.data[near] - tree.data[each], axis=1) <= candidates[near, 3]]] = False
     return candidates[taken, :3]
-
-
-def _fixed(fixture: Patch, points: np.ndarray, faces: np.ndarray) -> np.ndarray:
-    """The points on a fixture, and no fewer than the nearest one."""
-    gap = fixture.closest(points)[0]
-    typical = np.median(np.linalg.norm(points[faces[:, 0]] - points[faces[:, 1]], axis=1))
-    return gap <= gap.min() + 0.02 * typical

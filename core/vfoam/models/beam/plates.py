@@ -19,7 +19,7 @@ def slopes(mesh: Surface) -> np.ndarray:
 
 def in_plane(mesh: Surface) -> tuple[np.ndarray, np.ndarray]:
     """Membrane strain and curvature, as (xx, yy, 2xy) in each triangle's own axes: (k, 3 corners, 3, 6) each."""
-    first, second = _axes(mesh)
+    first, second = own_axes(mesh)
     by_x, by_y = (dot(slopes(mesh), axis[:, None])[..., None] for axis in (first, second))
 
     def symmetric(x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -49,7 +49,7 @@ def strains(mesh: PlateMesh, material: Material) -> np.ndarray:
     return np.concatenate([rows * np.sqrt(weight)[:, None, None, None] for rows, weight in weighted], axis=2)
 
 
-def _axes(mesh: Surface) -> tuple[np.ndarray, np.ndarray]:
+def own_axes(mesh: Surface) -> tuple[np.ndarray, np.ndarray]:
     first = mesh.triangles[:, 1] - mesh.triangles[:, 0]
     first /= np.linalg.norm(first, axis=1, keepdims=True)
     return first, np.cross(mesh.normals, first)
@@ -57,7 +57,7 @@ def _axes(mesh: Surface) -> tuple[np.ndarray, np.ndarray]:
 
 def _shear(mesh: Surface) -> np.ndarray:
     """(k, 3, 6, 6): the transverse shear at the middles of the sides, spread from each side's own mean."""
-    gradient, axes = slopes(mesh), np.stack(_axes(mesh), axis=1)
+    gradient, axes = slopes(mesh), np.stack(own_axes(mesh), axis=1)
     middles = (1 - np.eye(3)) / 2
     rows = np.zeros((len(axes), 3, 6, 6))
     for a, b in ((0, 1), (1, 2), (2, 0)):

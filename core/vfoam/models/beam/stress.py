@@ -2,55 +2,63 @@
 
 import numpy as np
 
-from vfoam.job.settings import Material
-from vfoam.models.beam import plates, rods
-from vfoam.models.beam.algebra import dot
+from vfoam.models.beam import rods
 from vfoam.models.beam.frame import Frame
-from vfoam.models.beam.plate_mesh import PlateMesh
-from vfoam.models.model import Behaviour
+from vfoam.models.beam.sheets import MISES, Sheets
+from vfoam.models.behaviour import SAFEST, Behaviour, buckling_of
+from vfoam.models.equilibrium import Equilibrium
 
 STATIONS = np.array([-0.42, -0.15, 0.15, 0.42])  # along a rod's free length, from its middle
 FIBRES = np.array([-0.8, -0.4, 0.0, 0.4, 0.8])  # across it, in radii: the middles of five slices of a like area
 LAYERS = np.array([-0.375, -0.125, 0.125, 0.375])  # through a plate, in thicknesses
 
 
-def behaviour_of(frame: Frame, mesh: PlateMesh, material: Material, forces: np.ndarray) -> Behaviour:
-    moved = frame.moved(forces)
-    points, volumes, displacement, stress = zip(_in_rods(frame, moved), _in_plates(mesh, material, moved), strict=True)
-    compliance = (forces * moved).sum(axis=(1, 2)) / 2
-    return Behaviour(np.vstack(points), np.hstack(volumes), compliance, np.hstack(displacement), np.hstack(stress))
+def behaviour_of(state: Equilibrium[Frame]) -> Behaviour:
+    frame, moved = state.structure, state.displacement
+    sampled = zip(_in_rods(frame, moved), _in_sheets(frame.sheets, moved[:, : frame.sheets.count]), strict=True)
+    points, volumes, displacement, stress, tension = sampled
+    return Behaviour(
+        state.cases,
+        np.vstack(points),
+        np.hstack(volumes),
+        state.compliance,
+        np.hstack(displacement),
+        np.hstack(stress),
+        np.hstack(tension),
+        *_buckling(state),
+    )
 
 
-def axial_forces(frame: Frame, moved: np.ndarray) -> np.ndarray:
-    """(cases, m), positive in tension."""
-    return frame.springs.stretch * dot(rods.modes(frame.rods, moved[:, frame.ends])[0], frame.springs.axis)
+def _buckling(state: Equilibrium[Frame]) -> tuple[np.ndarray, np.ndarray]:
+    """The lesser of the whole frame's factor and that of any one rod between its joints, and where that is."""
+    frame = state.structure
+    whole, modes = buckling_of(state)
+    slender = rods.slenderness(frame.springs, frame.deformed(state.displacement)[0])
+    one = 1 / np.maximum(slender.max(axis=1), 1 / SAFEST)
+    swaying = frame.places[np.linalg.norm(modes, axis=2).argmax(axis=1)]
+    bowing = frame.places[frame.ends[slender.argmax(axis=1)]].mean(axis=1)
+    return np.minimum(whole, one), np.where((whole < one)[:, None], swaying, bowing)
 
 
 def _in_rods(frame: Frame, moved: np.ndarray) -> tuple[np.ndarray, ...]:
-    springs, radius, ends = frame.springs, frame.foam.radii, moved[:, frame.ends]
-    slip, twist = rods.modes(frame.rods, ends)
-    area, modulus = np.pi * radius**2, np.pi * radius**3 / 4
-    lever = np.cross(springs.axis, slip) * springs.shear[:, None]  # the shear force, turned as the moment that it makes
-    torque = dot(twist, springs.axis)
-    middle = (twist - torque[..., None] * springs.axis) * springs.bending[:, None]
-    moment = middle[:, :, None] - lever[:, :, None] * (springs.free[:, None] * STATIONS)[..., None]
-    bending = np.linalg.norm(moment, axis=3) / modulus[:, None]
-    normal = (axial_forces(frame, moved) / area)[..., None, None] + bending[..., None] * FIBRES
-    shear = dot(lever, lever) / area**2 + (0.7 * torque * springs.torsion / (2 * modulus)) ** 2
-    stress = np.sqrt(normal**2 + 3 * shear[..., None, None])
+    cases, springs = len(moved), frame.springs
+    mean, bending, shear = rods.stresses(frame.rods, springs, *frame.deformed(moved), STATIONS)
+    normal = (mean[..., None, None] + bending[..., None] * FIBRES).reshape(*mean.shape, -1)
+    stress = np.sqrt(normal**2 + 3 * shear[..., None]).reshape(cases, -1)
+    tension = (normal[..., None] * springs.axis[:, None] ** 2).reshape(cases, -1, 3)
 
     shares = np.repeat(np.column_stack([0.5 - STATIONS, 0.5 + STATIONS]), len(FIBRES), axis=0)
-    points, displacement = shares @ frame.foam.points[frame.foam.edges], shares @ ends[..., :3]
+    points, displacement = shares @ frame.places[frame.ends], shares @ moved[:, frame.ends, :3]
     volumes = np.repeat(springs.volume / len(shares), len(shares))
-    return points.reshape(-1, 3), volumes, displacement.reshape(len(moved), -1, 3), stress.reshape(len(moved), -1)
+    return points.reshape(-1, 3), volumes, displacement.reshape(cases, -1, 3), stress, tension
 
 
-def _in_plates(mesh: PlateMesh, material: Material, moved: np.ndarray) -> tuple[np.ndarray, ...]:
-    corners, height = moved[:, mesh.faces], mesh.thickness[:, None] * LAYERS
-    membrane, curvature = (np.einsum("kcsj,nkcj->nks", rows, corners) for rows in plates.in_plane(mesh))
-    strain = membrane[:, :, None] + height[..., None] * curvature[:, :, None]
-    xx, yy, xy = np.moveaxis(strain @ plates.plane_stress(material), 3, 0)
-    stress = np.sqrt(xx**2 - xx * yy + yy**2 + 3 * xy**2).reshape(len(moved), -1)
-    points = mesh.triangles.mean(axis=1)[:, None] + height[..., None] * mesh.normals[:, None]
-    volumes = np.repeat(mesh.areas * mesh.thickness / len(LAYERS), len(LAYERS))
-    return points.reshape(-1, 3), volumes, np.repeat(corners[..., :3].mean(axis=2), len(LAYERS), axis=1), stress
+def _in_sheets(sheets: Sheets, moved: np.ndarray) -> tuple[np.ndarray, ...]:
+    cases, mesh, plane = len(moved), sheets.mesh, sheets.stresses(moved, LAYERS)
+    stress = np.sqrt((plane @ MISES * plane).sum(axis=3)).reshape(cases, -1)
+    tension = (plane @ sheets.along_axes.swapaxes(1, 2)).reshape(cases, -1, 3)
+    points = (
+        mesh.triangles.mean(axis=1)[:, None] + (mesh.thickness[:, None] * LAYERS)[..., None] * mesh.normals[:, None]
+    )
+    displacement = np.repeat(moved[:, mesh.faces, :3].mean(axis=2), len(LAYERS), axis=1)
+    return points.reshape(-1, 3), np.repeat(sheets.sizes / len(LAYERS), len(LAYERS)), displacement, stress, tension

@@ -92,13 +92,17 @@ def strains(feet: Feet, points: np.ndarray, radii: np.ndarray, young: float) -> 
     return root[:, None, :, None] * np.concatenate([own, -carry(feet, points)], axis=1)
 
 
-def energy(
-    feet: Feet, over: np.ndarray, points: np.ndarray, radii: np.ndarray, young: float, moved: np.ndarray
+def work(
+    feet: Feet, over: np.ndarray, points: np.ndarray, radii: np.ndarray, young: float, *moved: np.ndarray
 ) -> np.ndarray:
-    """Each tie's energy (n,), summed over the cases, from the unknowns (cases, n, 4, 6)."""
+    """(n,): the work of one displacement's forces on another, each (cases, n, 4, 6), summed over the cases."""
     weights, arms = _arms(feet, over, points)
-    joint, corners = moved[:, :, 0], moved[:, :, 1:]
-    gap = joint[..., :3] - (weights[..., None] * (corners[..., :3] + np.cross(corners[..., 3:], arms))).sum(axis=2)
-    turn = joint[..., 3:] - (weights[..., None] * corners[..., 3:]).sum(axis=2)
-    stored = PULL * radii * dot(gap, gap) + TURN * radii**3 * dot(turn, turn)
-    return young * contact(feet, over, radii)[0] * stored.sum(axis=0) / 2
+
+    def stretch(unknowns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        joint, corners = unknowns[:, :, 0], unknowns[:, :, 1:]
+        carried = np.einsum("nk,cnkd->cnd", weights, corners[..., :3] + np.cross(corners[..., 3:], arms))
+        return joint[..., :3] - carried, joint[..., 3:] - np.einsum("nk,cnkd->cnd", weights, corners[..., 3:])
+
+    (gap, turn), (other_gap, other_turn) = map(stretch, moved)
+    stored = PULL * radii * dot(gap, other_gap) + TURN * radii**3 * dot(turn, other_turn)
+    return young * contact(feet, over, radii)[0] * stored.sum(axis=0)

@@ -4,17 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import brentq
-from threadpoolctl import threadpool_limits
 
 from vfoam.linalg.dissection import dissect
 from vfoam.linalg.fronts import Plan, plan
-from vfoam.models.check.elasticity import behaviour
+from vfoam.models.behaviour import Behaviour
+from vfoam.models.check.elasticity import Bricks, behaviour
 from vfoam.models.check.pieces import Pieces, split
 from vfoam.models.check.scan import grid_around, scan
-from vfoam.models.model import Behaviour
-from vfoam.part.build import Part
+from vfoam.problem.loading import Case
 from vfoam.problem.problem import Problem
-from vfoam.shape.surface import Surface
+from vfoam.shape.shape import Shape
 
 # Brick sizes, in thicknesses of the part: four times volume over area, which is the diameter of a strut.
 FINE = 0.8  # one grid is enough up to here, on the jobs of benchmarks/accuracy.py
@@ -22,7 +21,6 @@ COARSE = 1.5  # and two grids up to here
 CURVED = 0.2  # the share of curved strain at which FINE bricks neither lock nor sag; finer ones need less easing
 WIDER = 1.6  # the second grid against the first: it adds a third to the time
 
-SLENDER = 0.15  # the fill below which beams stand in for a grid that is too coarse
 FEWEST_PIECES, MOST_PIECES = 6_000, 13_000  # a few seconds, and about ten
 MOST_ENTRIES = 1.5e7  # of the factor, at 72 bytes each; with the fronts that comes to about 2 GB
 RUNS = 1e6  # about half a second's work; sparser rays sample struts unevenly, which reads soft
@@ -31,25 +29,25 @@ LEAF = 8  # pieces in the smallest front
 ROUGH = "The foam is very fine for its size, so the part may be less stiff and less strong than reported."
 
 
-def analyse(problem: Problem, part: Part) -> Behaviour | None:
-    """How the part bears the problem's loads, or None if it has too many slender struts to resolve."""
-    area = Surface(part.vertices, part.faces).area
-    thickness = 4 * part.volume / area
-    least, most = (_size_for(count, part.volume, area) for count in (MOST_PIECES, FEWEST_PIECES))
+def analyse(
+    problem: Problem, part: Shape, cases: tuple[Case, ...], coarsest: float, buckles: bool = True
+) -> Behaviour | None:
+    """How the part bears the cases, or None if that would take bricks wider than `coarsest` times its thickness."""
+    thickness = 4 * part.volume / part.area
+    least, most = (_size_for(count, part.volume, part.area) for count in (MOST_PIECES, FEWEST_PIECES))
     size = min(max(FINE * thickness, least), most)
-    foam = problem.job.foam
-    slender = foam.pattern == "struts" and not foam.skin and foam.fill < SLENDER
-    with threadpool_limits(1):
-        while size <= COARSE * thickness or not slender:
-            pieces, tree = _divide(problem, part, area, size)
-            if tree.root.entries <= MOST_ENTRIES:
-                break
-            size *= 1.03 * (tree.root.entries / MOST_ENTRIES) ** 0.35
-        else:
-            return None
-        found = behaviour(problem, pieces, tree, np.clip(CURVED * (FINE * thickness / size) ** 2, CURVED, 1))
-        if size > FINE * thickness:
-            found = extrapolate(found, behaviour(problem, *_divide(problem, part, area, WIDER * size), CURVED))
+    while size <= coarsest * thickness:
+        pieces, tree = _divide(problem, part, size)
+        if tree.root.entries <= MOST_ENTRIES:
+            break
+        size *= 1.03 * (tree.root.entries / MOST_ENTRIES) ** 0.35
+    else:
+        return None
+    curved = np.clip(CURVED * (FINE * thickness / size) ** 2, CURVED, 1)
+    found = behaviour(Bricks(problem, pieces, tree, curved), cases, buckles)
+    if size > FINE * thickness:
+        wide = Bricks(problem, *_divide(problem, part, WIDER * size), CURVED)
+        found = extrapolate(found, behaviour(wide, cases, buckles=False))
     return replace(found, warnings=(ROUGH,)) if size > COARSE * thickness else found
 
 
@@ -59,9 +57,8 @@ def _size_for(count: int, volume: float, area: float) -> float:
     return full / brentq(lambda share: share**3 + 0.65 * area / (count * full**2) * share**2 - 1, 0, 1)
 
 
-def _divide(problem: Problem, part: Part, area: float, size: float) -> tuple[Pieces, Plan]:
-    assert problem.fixture is not None
-    grid = grid_around(part.vertices, size, np.sqrt((part.volume / size + area / 4) / RUNS))
+def _divide(problem: Problem, part: Shape, size: float) -> tuple[Pieces, Plan]:
+    grid = grid_around(part.vertices, size, np.sqrt((part.volume / size + part.area / 4) / RUNS))
     pieces = split(scan(part.vertices, part.faces, grid), problem.fixture.triangles.mean(axis=1))
     return pieces, plan(pieces.nodes, dissect(pieces.bricks, pieces.nodes, LEAF, tries=3))
 
@@ -80,4 +77,6 @@ def extrapolate(fine: Behaviour, wide: Behaviour) -> Behaviour:
         compliance=softer * fine.compliance,
         displacement=softer[:, None, None] * fine.displacement,
         stress=higher[:, None] * fine.stress,
+        tension=higher[:, None, None] * fine.tension,
+        buckling=fine.buckling / softer,
     )

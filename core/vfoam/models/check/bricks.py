@@ -5,6 +5,8 @@ from itertools import product
 
 import numpy as np
 
+from vfoam.job.settings import Material
+
 NODES = np.array([node for node in product((-1, 0, 1), repeat=3) if node.count(0) <= 1])
 POWERS = np.array(sorted((power for power in product(range(3), repeat=3) if power.count(2) <= 1), key=sum))
 LINEAR = 4  # the first powers are 1, z, y and x
@@ -46,14 +48,13 @@ def strains(size: np.ndarray) -> np.ndarray:
     return np.einsum("sij,mnj->msni", pick, SLOPES * 2 / size).reshape(CUBIC, 6, 60)
 
 
-def stiffness(size: np.ndarray, poisson: float, curved: float) -> Callable[[np.ndarray], np.ndarray]:
-    """The map from roots (n, 17, 17) to stiffness matrices (n, 60, 60) at a Young's modulus of 1.
+def stiffness(size: np.ndarray, material: Material, curved: float) -> Callable[[np.ndarray], np.ndarray]:
+    """The map from roots (n, 17, 17) to stiffness matrices (n, 60, 60).
 
     Strain beyond its linear fit counts only by the share `curved`. In a brick that is wider than its strut, that
     strain is mostly shear which the true strut does not have, and which would lock it against bending.
     """
-    hooke_root = DEVIATOR / np.sqrt(1 + poisson) + (np.eye(6) - DEVIATOR) / np.sqrt(1 - 2 * poisson)
-    weighted = (hooke_root @ strains(size)).reshape(CUBIC, -1)
+    weighted = (_hooke_root(material) @ strains(size)).reshape(CUBIC, -1)
     ease = np.where(np.arange(CUBIC) < LINEAR, 1, np.sqrt(curved))[:, None]
 
     def matrices(root: np.ndarray) -> np.ndarray:
@@ -63,7 +64,30 @@ def stiffness(size: np.ndarray, poisson: float, curved: float) -> Callable[[np.n
     return matrices
 
 
-def stress_fit(root: np.ndarray, moved: np.ndarray, size: np.ndarray, poisson: float) -> np.ndarray:
-    """Linear functions (n, 4, 6) whose norm is the von Mises stress, for nodal displacements (n, 60)."""
-    deviator = (moved @ (DEVIATOR @ strains(size)).reshape(-1, 60).T).reshape(-1, CUBIC, 6)
-    return np.sqrt(1.5) / (1 + poisson) * np.linalg.solve(root[:, :LINEAR, :LINEAR], root[:, :LINEAR] @ deviator)
+def _hooke_root(material: Material) -> np.ndarray:
+    """The square root (6, 6) of Hooke's law."""
+    nu = material.poisson
+    return np.sqrt(material.young) * (DEVIATOR / np.sqrt(1 + nu) + (np.eye(6) - DEVIATOR) / np.sqrt(1 - 2 * nu))
+
+
+def stress_fit(root: np.ndarray, moved: np.ndarray, size: np.ndarray, material: Material, terms: int) -> np.ndarray:
+    """The stress (n, terms, 6) under nodal displacements (n, 60), as the nearest polynomial of so many terms."""
+    hooke = np.linalg.matrix_power(_hooke_root(material), 2)
+    stress = (moved @ (hooke @ strains(size)).reshape(-1, 60).T).reshape(-1, CUBIC, 6)
+    return np.linalg.solve(root[:, :terms, :terms], root[:, :terms] @ stress)
+
+
+def slope_fit(root: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """(n, 4, 3 axes, 20): rows whose products sum to the integral of the product of two slopes' linear fits."""
+    by_axis = (SLOPES * 2 / size).swapaxes(1, 2).reshape(CUBIC, -1)
+    return (root[:, :LINEAR] @ by_axis).reshape(-1, LINEAR, 3, 20)
+
+
+def von_mises(stress: np.ndarray) -> np.ndarray:
+    deviator = stress @ DEVIATOR
+    return np.sqrt(1.5 * np.einsum("ns,ns->n", deviator, deviator))
+
+
+def tensor(stress: np.ndarray) -> np.ndarray:
+    """Stresses (n, 6) as (n, 3, 3)."""
+    return stress[:, [[0, 5, 4], [5, 1, 3], [4, 3, 2]]] * np.where(np.eye(3), 1, np.sqrt(0.5))

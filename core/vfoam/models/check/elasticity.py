@@ -4,77 +4,111 @@ import numpy as np
 import scipy.sparse as sp
 
 from vfoam.linalg import fronts
+from vfoam.linalg.eigen import Operator
+from vfoam.models.behaviour import SAFEST, Behaviour, buckling_of
+from vfoam.models.boundary import Probe, contacts_of
 from vfoam.models.check import bricks
 from vfoam.models.check.pieces import Pieces, moments
-from vfoam.models.model import Behaviour
+from vfoam.models.equilibrium import Equilibrium
+from vfoam.problem.loading import Case
 from vfoam.problem.problem import Problem
 from vfoam.shape.patch import Patch
 
-GRIP = 100.0  # a fixture gives as much as a layer of material 1 / GRIP of a brick thick; stiffer ones lock bricks
 POINTS_PER_BRICK = 3  # along each side, on fixtures and loads
 SAMPLES = 150_000
 GOLDEN = (np.sqrt(5) - 1) / 2
 
 
-def behaviour(problem: Problem, pieces: Pieces, tree: fronts.Plan, curved: float) -> Behaviour:
-    """How the pieces bear the problem's loads; `curved` is that of `bricks.stiffness`."""
-    assert problem.fixture is not None
-    size, material = pieces.runs.grid.size, problem.job.material
-    roots = bricks.roots(moments(pieces), size)
-    stiffness, springs = bricks.stiffness(size, material.poisson, curved), _springs(problem.fixture, pieces)
+class Bricks:
+    """A `Structure` of the pieces; `curved` is that of `bricks.stiffness`."""
 
-    def matrices(members: np.ndarray) -> np.ndarray:
-        found = stiffness(roots[members])
-        for axis in range(3):
-            found[:, axis::3, axis::3] += springs[members]
-        return found
+    axes, width = [0, 1, 2], 3
 
-    forces = _forces(problem, pieces)
-    moved = fronts.factorize(tree, matrices, width=3)(forces)
+    def __init__(self, problem: Problem, pieces: Pieces, tree: fronts.Plan, curved: float) -> None:
+        self.pieces, self.size, self.material = pieces, pieces.runs.grid.size, problem.job.material
+        self._probes: dict[Patch, tuple[Probe, np.ndarray]] = {}
+        integrals = moments(pieces)
+        self.roots = roots = bricks.roots(integrals, self.size)
+        shares = integrals[:, *bricks.POWERS.T] @ bricks.BASIS
+        self.volumes = np.bincount(pieces.nodes.ravel(), shares.ravel())
+        self.contacts = contacts_of(problem, self.probe, self.size.min())
+        stiffness, springs = bricks.stiffness(self.size, self.material, curved), self._springs(problem)
+
+        def matrices(members: np.ndarray) -> np.ndarray:
+            found = stiffness(roots[members])
+            for row, member in enumerate(members.tolist()):
+                for products, per_area in springs.get(member, ()):
+                    found[row] += np.kron(products, per_area)
+            return found
+
+        self._solve = fronts.factorize(tree, matrices, width=3)
+
+    def probe(self, patch: Patch) -> Probe:
+        """On the runs, because a sliver is limp anywhere else. Round a hole, the rest takes its share."""
+        if patch not in self._probes:
+            pieces, grid = self.pieces, self.pieces.runs.grid
+            points, triangle, areas = patch.sample(min(grid.size.min() / POINTS_PER_BRICK, np.sqrt(patch.area) / 3))
+            run, nearest = pieces.runs.nearest(points)
+            gap = np.linalg.norm(nearest - points, axis=1)
+            on = gap <= gap.min() + 2 * grid.steps.max()
+            piece, areas = pieces.owner[run[on]], areas[on] * areas.sum() / areas[on].sum()
+            weights = bricks.monomials(pieces.local(piece, nearest[on])) @ bricks.BASIS
+            places = grid.low + grid.size * (pieces.bricks[piece, None] + (bricks.NODES + 1) / 2)
+            self._probes[patch] = Probe(nearest[on], triangle[on], areas, pieces.nodes[piece], weights, places), piece
+        return self._probes[patch][0]
+
+    def solve(self, forces: np.ndarray) -> np.ndarray:
+        return self._solve(forces.reshape(len(forces), -1).T).T.reshape(forces.shape)
+
+    def softening(self, displacement: np.ndarray) -> Operator:
+        """From each piece's mean stress, and the linear fit of the displacement's slopes over it."""
+        rows = bricks.slope_fit(self.roots, self.size)
+        slopes = _rows(rows.reshape(-1, 20), np.repeat(self.pieces.nodes, 12, axis=0), len(self.volumes))
+        stress = np.array([bricks.tensor(self.stress_fit(each, 1)[:, 0]) for each in displacement])
+
+        def pushed(shapes: np.ndarray) -> np.ndarray:
+            sloped = (slopes @ np.hstack(list(shapes))).reshape(-1, bricks.LINEAR, 3, len(shapes), 3)
+            pulled = np.einsum("cnij,nmjcd->nmicd", -stress, sloped, optimize=True)
+            return (slopes.T @ pulled.reshape(-1, 3 * len(shapes))).reshape(-1, len(shapes), 3).swapaxes(0, 1)
+
+        return pushed
+
+    def stress_fit(self, displacement: np.ndarray, terms: int) -> np.ndarray:
+        """(pieces, terms, 6) for one case."""
+        moved = displacement[self.pieces.nodes].reshape(-1, 60)
+        return bricks.stress_fit(self.roots, moved, self.size, self.material, terms)
+
+    def _springs(self, problem: Problem) -> dict[int, list[tuple[np.ndarray, np.ndarray]]]:
+        """For each supported piece, the integrals (20, 20) of its shape functions' products, and their springs."""
+        springs: dict[int, list[tuple[np.ndarray, np.ndarray]]] = {}
+        for support, contact in zip(problem.supports, self.contacts, strict=True):
+            touched, piece = np.unique(self._probes[support.patch][1], return_inverse=True)
+            shapes = contact.probe.weights * np.sqrt(contact.probe.areas)[:, None]
+            products = _rows(shapes, 20 * piece[:, None] + np.arange(20), 20 * len(touched)).T @ shapes
+            for each, own in zip(touched.tolist(), products.reshape(-1, 20, 20), strict=True):
+                springs.setdefault(each, []).append((own, contact.stiffness))
+        return springs
+
+
+def behaviour(structure: Bricks, cases: tuple[Case, ...], buckles: bool) -> Behaviour:
+    """How the pieces bear the cases. Buckling is left out unless it `buckles`."""
+    state, pieces = Equilibrium(structure, cases), structure.pieces
     piece, points = _samples(pieces)
     monomials = bricks.monomials(pieces.local(piece, points))
     shapes = _rows(monomials @ bricks.BASIS, pieces.nodes[piece], pieces.node_count)
-    displacement, stress = [], []
-    for case in moved.T:
-        displacement.append(shapes @ case.reshape(-1, 3) / material.young)
-        fit = bricks.stress_fit(roots, case[fronts.unknowns(pieces.nodes)], size, material.poisson)
-        stress.append(np.linalg.norm(np.einsum("nm,nms->ns", monomials[:, : bricks.LINEAR], fit[piece]), axis=1))
-    volumes = np.full(len(points), pieces.runs.volumes.sum() / len(points))
-    compliance = (forces * moved).sum(axis=0) / (2 * material.young)
-    return Behaviour(points, volumes, compliance, np.array(displacement), np.array(stress))
-
-
-def _springs(fixture: Patch, pieces: Pieces) -> np.ndarray:
-    """The stiffness (n, 20, 20), alike in x, y and z, with which the fixture holds each piece."""
-    size, count = pieces.runs.grid.size.min(), len(pieces.nodes)
-    points, _, piece, _, areas = _contact(fixture, pieces)
-    shapes = bricks.monomials(pieces.local(piece, points)) @ bricks.BASIS * np.sqrt(GRIP / size * areas)[:, None]
-    held = _rows(shapes, 20 * piece[:, None] + np.arange(20), 20 * count)
-    return (held.T @ shapes).reshape(count, 20, 20)
-
-
-def _forces(problem: Problem, pieces: Pieces) -> np.ndarray:
-    """Nodal forces (unknowns, cases). They act on the runs, because a sliver is limp anywhere else."""
-    forces = np.zeros((pieces.node_count, 3, len(problem.cases)))
-    for load in problem.loads:
-        _, nearest, piece, triangle, areas = _contact(load.patch, pieces)
-        shapes = bricks.monomials(pieces.local(piece, nearest)) @ bricks.BASIS
-        spread = _rows(shapes, pieces.nodes[piece], pieces.node_count).T
-        forces[..., load.case] += spread @ (load.traction[triangle] * areas[:, None])
-    return forces.reshape(-1, len(problem.cases))
-
-
-def _contact(patch: Patch, pieces: Pieces) -> tuple[np.ndarray, ...]:
-    """Points of the patch, the nearest ones on the runs, and their pieces, triangles and areas.
-
-    Where the part has a hole, such as a drain, the rest of the patch takes its share.
-    """
-    grid = pieces.runs.grid
-    points, triangle, areas = patch.sample(grid.size.min() / POINTS_PER_BRICK)
-    run, nearest = pieces.runs.nearest(points)
-    gap = np.linalg.norm(nearest - points, axis=1)
-    on = gap <= gap.min() + 2 * grid.steps.max()
-    return points[on], nearest[on], pieces.owner[run[on]], triangle[on], areas[on] * areas.sum() / areas[on].sum()
+    linear = _rows(monomials[:, : bricks.LINEAR], 4 * piece[:, None] + np.arange(4), 4 * len(pieces.nodes))
+    displacement, tension = np.empty((2, len(cases), SAMPLES, 3), np.float32)
+    stress = np.empty((len(cases), SAMPLES))
+    for case, moved in enumerate(state.displacement):
+        sampled = linear @ structure.stress_fit(moved, bricks.LINEAR).reshape(-1, 6)
+        displacement[case], tension[case], stress[case] = shapes @ moved, sampled[:, :3], bricks.von_mises(sampled)
+    buckling, buckles_at = np.full(len(cases), SAFEST), np.zeros((len(cases), 3))
+    if buckles:
+        buckling, modes = buckling_of(state)
+        for case in np.flatnonzero(buckling < SAFEST).tolist():
+            buckles_at[case] = points[np.linalg.norm(shapes @ modes[case], axis=1).argmax()]
+    volumes = np.full(SAMPLES, pieces.runs.volumes.sum() / SAMPLES)
+    return Behaviour(cases, points, volumes, state.compliance, displacement, stress, tension, buckling, buckles_at)
 
 
 def _samples(pieces: Pieces) -> tuple[np.ndarray, np.ndarray]:

@@ -7,14 +7,16 @@ the best displacement in a fixed subspace of the fine mesh's, so it is never too
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from vfoam.linalg.cholesky import factorize
+from vfoam.linalg.cholesky import Solve, factorize
+from vfoam.linalg.fronts import unknowns
 from vfoam.models.solid.cell import weld
 from vfoam.models.solid.elasticity import SHIFT, Body, block_matrix, lower_slots
-from vfoam.models.solid.ordering import by_unknown, dissection
+from vfoam.models.solid.ordering import node_order
 from vfoam.models.solid.patches import s_patch
 
 NEGLIGIBLE = 1e-12  # a patch weight below this is a rounded zero
@@ -34,15 +36,14 @@ class Superelement:
 
 @dataclass(frozen=True, eq=False)
 class Condensed:
-    """A cell's stiffness (c, c, d, d) and forces (c, d, cases) on its controls, and how its inner nodes move.
+    """A cell's stiffness (c, c, d, d) on its controls, and that of its `inner` nodes (i * d, i * d).
 
-    They move by `follow` (i * d, c * d) times the controls' displacement, plus `own` (i * d, cases) under their loads.
+    Those move by `follow` (i * d, c * d) times the controls' displacement, and under their own loads.
     """
 
     stiffness: np.ndarray
-    forces: np.ndarray
     follow: np.ndarray
-    own: np.ndarray
+    inner: np.ndarray
 
 
 class CoarseSolver:
@@ -57,40 +58,40 @@ class CoarseSolver:
         columns = np.concatenate([np.tile(cell.controls, len(cell.controls)) for cell in self.cells])
         self._pairs, slots = lower_slots(rows, columns, len(self.controls))
         self._slots = np.split(slots, np.cumsum([len(cell.controls) ** 2 for cell in self.cells])[:-1])
-        order = dissection(body.mesh, [cell.controls for cell in self.cells], len(self.controls))
-        self._order = by_unknown(order, body.mesh.dimension)
+        order = node_order(body.mesh, [cell.controls for cell in self.cells], len(self.controls))
+        self._order = unknowns(order, body.mesh.dimension)
         self._libraries = ThreadpoolController()
 
-    def __call__(self, weights: np.ndarray) -> np.ndarray:
-        body, count = self._body, len(self.controls)
-        _, dimension, cases = body.forces.shape
+    def __call__(self, weights: np.ndarray) -> Solve:
+        body, count, dimension = self._body, len(self.controls), self._body.mesh.dimension
         with self._libraries.limit(limits=1), ThreadPoolExecutor(os.cpu_count()) as pool:
             condensed = list(pool.map(lambda cell: condense(body, cell, weights), self.cells))
-
         blocks = np.zeros((self._pairs.shape[1] + 1, dimension, dimension))  # the last takes the upper triangle
-        forces = np.zeros((count, dimension, cases))
-        unspent = body.forces.copy()
-        for cell, slots, result in zip(self.cells, self._slots, condensed, strict=True):
+        for slots, result in zip(self._slots, condensed, strict=True):
             blocks[slots] += result.stiffness.reshape(-1, dimension, dimension)
-            forces[cell.controls] += result.forces + np.tensordot(cell.psi, unspent[cell.shared], (0, 0))
-            unspent[cell.shared] = 0
-        moves = forces
-        if count:
-            solve = factorize(block_matrix(blocks[:-1], self._pairs, count), self._order)
-            moves = solve(forces.reshape(-1, cases)).reshape(forces.shape)
+        coarse = factorize(block_matrix(blocks[:-1], self._pairs, count), self._order) if count else np.copy
+        return partial(self._solve, condensed, coarse)
 
-        displacement = np.zeros(body.forces.shape)
+    def _solve(self, condensed: list[Condensed], coarse: Solve, forces: np.ndarray) -> np.ndarray:
+        (_, dimension, cases), unspent = forces.shape, forces.copy()
+        on_controls, displacement = np.zeros((len(self.controls), dimension, cases)), np.zeros(forces.shape)
+        for cell, result in zip(self.cells, condensed, strict=True):
+            on_controls[cell.controls] += np.tensordot(cell.psi, unspent[cell.shared], (0, 0))
+            unspent[cell.shared] = 0
+            if (own := forces[cell.inner].reshape(-1, cases)).any():
+                on_controls[cell.controls] += (result.follow.T @ own).reshape(-1, dimension, cases)
+                displacement[cell.inner] = np.linalg.solve(result.inner, own).reshape(-1, dimension, cases)
+        moves = coarse(on_controls.reshape(-1, cases)).reshape(on_controls.shape)
         for cell, result in zip(self.cells, condensed, strict=True):
             move = moves[cell.controls]
             displacement[cell.shared] = np.tensordot(cell.psi, move, 1)
-            inner = result.follow @ move.reshape(-1, cases) + result.own
-            displacement[cell.inner] = inner.reshape(-1, dimension, cases)
+            displacement[cell.inner] += (result.follow @ move.reshape(-1, cases)).reshape(-1, dimension, cases)
         return displacement
 
 
 def condense(body: Body, cell: Superelement, weights: np.ndarray) -> Condensed:
     """The paper's Psi^T k Psi, with Psi = M psi."""
-    _, d, cases = body.forces.shape
+    d = body.mesh.dimension
     i, (b, c) = len(cell.inner), cell.psi.shape
     n = i + b
     k = body.blocks(weights, cell.elements, cell.slots, n * n).reshape(n, n, d, d)
@@ -101,10 +102,8 @@ def condense(body: Body, cell: Superelement, weights: np.ndarray) -> Condensed:
     inner = k[:i, :i].swapaxes(1, 2).reshape(i * d, i * d)
     np.einsum("aa->a", inner)[...] *= 1 + SHIFT
 
-    moves = np.linalg.solve(inner, np.hstack([-coupling, body.forces[cell.inner].reshape(i * d, cases)]))
-    relief = coupling.T @ moves
-    stiffness = outer + relief[:, : c * d].reshape(c, d, c, d).swapaxes(1, 2)
-    return Condensed(stiffness, -relief[:, c * d :].reshape(c, d, cases), moves[:, : c * d], moves[:, c * d :])
+    follow = np.linalg.solve(inner, -coupling)
+    return Condensed(outer + (coupling.T @ follow).reshape(c, d, c, d).swapaxes(1, 2), follow, inner)
 
 
 def _superelements(body: Body, degree: int, averaged: bool) -> tuple[np.ndarray, list[Superelement]]:

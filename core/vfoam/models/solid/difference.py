@@ -8,7 +8,8 @@ from scipy.spatial import cKDTree
 
 from vfoam.foam.foam import Design, Slope
 from vfoam.foam.pattern import Pattern
-from vfoam.models.model import Response
+from vfoam.foam.voronoi import scatter
+from vfoam.models.solid.continuum import Continuum
 from vfoam.models.solid.density import blurred_radii, heaviside
 from vfoam.models.solid.model import SolidModel
 from vfoam.models.solid.plane import Plane
@@ -19,8 +20,8 @@ SIMILAR = 2.0  # the paper's bound on the ratio of nearby radii under which the 
 Vector = tuple[float, float, float]
 
 
-def by_difference(model: SolidModel, pattern: Pattern, edges: float | None = None) -> Callable[[Design], Response]:
-    """A map from a design to its response, with the slopes on the design itself. `edges` replaces the job's step."""
+def by_difference(model: SolidModel, pattern: Pattern, edges: float | None = None) -> Callable[[Design], Continuum]:
+    """A map from a design to an analysis whose slopes are on the design itself. `edges` replaces the job's step."""
     problem, axis = model.problem, model.axis
     step, walls = (edges or problem.job.solver.difference_step) * model.edge, axis is not None
     flat = np.arange(3) != axis
@@ -33,9 +34,9 @@ def by_difference(model: SolidModel, pattern: Pattern, edges: float | None = Non
     if problem.job.foam.skin:
         depth = np.full(len(depth), np.inf)
 
-    def respond(design: Design) -> Response:
-        state = model.state(pattern.build(design)[0])
-        nodes = np.flatnonzero(state.d_volume)
+    def analyse(design: Design) -> Continuum:
+        analysis = model.analyse(pattern.build(design)[0])
+        nodes = np.flatnonzero(analysis.d_added)
         points, count = model.points[nodes] * flat, min(NEIGHBOURS, len(design.seeds))
         near = cKDTree(design.seeds * flat).query(points, count)[1].reshape(len(nodes), count)
         local = np.dstack([design.seeds[near] * flat - points[:, None], design.radii[near]])
@@ -48,16 +49,21 @@ def by_difference(model: SolidModel, pattern: Pattern, edges: float | None = Non
             radii, distances = nearest_struts(moved, used, *surface, walls, 2 * model.blur)
             return heaviside(blurred_radii(np.maximum(radii, 0), model.blur, walls)[0] - distances, model.blur)
 
-        slopes = np.zeros((2, len(design.seeds), 4))
+        changes = np.zeros((len(nodes), count, 4))
         for rank in range(count):
             for variable in [*np.flatnonzero(flat), 3]:
-                change = (density(rank, variable, step) - density(rank, variable, -step)) / (2 * step)
-                for slope, by_node in zip(slopes, (state.d_compliance, state.d_volume), strict=True):
-                    slope[:, variable] += np.bincount(near[:, rank], by_node[nodes] * change, len(slope))
-        d_compliance, d_volume = (Slope(slope[:, :3], slope[:, 3]) for slope in slopes)
-        return Response(float(state.compliance.sum()), state.volume, d_compliance, d_volume)
+                changes[:, rank, variable] = (density(rank, variable, step) - density(rank, variable, -step)) / (
+                    2 * step
+                )
 
-    return respond
+        def pull_density(by_node: np.ndarray) -> Slope:
+            slope = scatter(near.ravel(), (by_node[nodes, None, None] * changes).reshape(-1, 4), len(design.seeds))
+            return Slope(slope[:, :3], slope[:, 3])
+
+        analysis.pull_density = pull_density
+        return analysis
+
+    return analyse
 
 
 def nearest_struts(

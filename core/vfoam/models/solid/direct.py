@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from vfoam.linalg.cholesky import factorize
+from vfoam.linalg.cholesky import Solve, factorize
+from vfoam.linalg.fronts import unknowns
 from vfoam.models.solid.elasticity import SHIFT, Body, block_matrix, lower_slots
-from vfoam.models.solid.ordering import by_unknown, dissection
+from vfoam.models.solid.ordering import node_order
 
 
 class DirectSolver:
@@ -17,9 +18,9 @@ class DirectSolver:
         mesh = body.mesh
         free = np.where(body.held[mesh.elements], -1, mesh.elements)
         self._pairs, self._slots = lower_slots(free[:, :, None], free[:, None], len(mesh.nodes))
-        self._order = dissection(mesh, mesh.members, len(mesh.nodes)) if mesh.dimension == 3 else None
+        self._order = node_order(mesh, mesh.members, len(mesh.nodes)) if mesh.dimension == 3 else None
 
-    def __call__(self, weights: np.ndarray) -> np.ndarray:
+    def __call__(self, weights: np.ndarray) -> Solve:
         body, dimension = self._body, self._body.mesh.dimension
         blocks = body.blocks(weights, slice(None), self._slots, self._pairs.shape[1])
         filled = blocks.any(axis=(1, 2))
@@ -33,9 +34,14 @@ class DirectSolver:
         order = None
         if self._order is not None:
             nodes = number[self._order]
-            order = by_unknown(nodes[nodes >= 0], dimension)
-        solve = factorize(block_matrix(blocks, number[pairs], len(active)), order)
-        displacement = np.zeros(body.forces.shape)
-        forces = body.forces[active]
-        displacement[active] = solve(forces.reshape(-1, forces.shape[2])).reshape(forces.shape)
-        return displacement
+            order = unknowns(nodes[nodes >= 0], dimension)
+        solve_active = factorize(block_matrix(blocks, number[pairs], len(active)), order)
+
+        def solve(forces: np.ndarray) -> np.ndarray:
+            displacement = np.zeros(forces.shape)
+            displacement[active] = solve_active(forces[active].reshape(-1, forces.shape[2])).reshape(
+                forces[active].shape
+            )
+            return displacement
+
+        return solve

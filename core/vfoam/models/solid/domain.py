@@ -24,11 +24,12 @@ class Shares:
 
 
 class Domain(Protocol):
-    """The shape in d dimensions, with its `bounds` (2, d), its volume or area, and the size of its boundary."""
+    """The shape along d `axes` of space, with its `bounds` (2, d), its volume or area, and the size of its boundary."""
 
     bounds: np.ndarray
     size: float
     boundary: float
+    axes: list[int]
 
     def depth(self, points: np.ndarray) -> np.ndarray:
         """The signed distance of points (n, d) from the boundary, positive inside."""
@@ -51,7 +52,7 @@ class Space:
     """The shape itself. `axis` is that of the walls, if the foam has them."""
 
     def __init__(self, problem: Problem, axis: int | None) -> None:
-        self._problem, self._axis = problem, axis
+        self._problem, self._axis, self.axes = problem, axis, [0, 1, 2]
         self.bounds, self.size, self.boundary = problem.shape.bounds, problem.shape.volume, problem.shape.area
 
     def depth(self, points: np.ndarray) -> np.ndarray:

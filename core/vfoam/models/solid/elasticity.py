@@ -1,12 +1,15 @@
 """Linear elements of an isotropic material: in space, or in plane stress."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numba
 import numpy as np
 import scipy.sparse as sp
 
+from vfoam.foam.voronoi import scatter
+from vfoam.linalg.cholesky import Solve
 from vfoam.models.solid.mesh import NestedMesh
 
 VOID = 1e-6  # the paper's alpha: the stiffness of emptiness, as a share of the material's
@@ -15,12 +18,12 @@ SHIFT = 1e-12  # of the diagonal, added to it: above rounding, so that loose spe
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """A mesh with Lamé's constants, which nodes are `held` (n,), and the `forces` (n, d, cases) on them."""
+    """A mesh with Lamé's constants, which nodes are `held` (n,), and the `springs` (n, d, d) that others rest on."""
 
     mesh: NestedMesh
     lame: tuple[float, float]
     held: np.ndarray
-    forces: np.ndarray
+    springs: np.ndarray
 
     def blocks(self, weights: np.ndarray, elements: slice, slots: np.ndarray, count: int) -> np.ndarray:
         """The stiffness (count, d, d) of some elements, each times its weight.
@@ -30,34 +33,38 @@ class Body:
         mesh = self.mesh
         blocks = np.zeros((count, mesh.dimension, mesh.dimension))
         _add_stiffness(mesh.gradients[elements], weights[elements] * mesh.sizes[elements], *self.lame, slots, blocks)
+        if self._spring_shares is not None:
+            own = np.einsum("maa->ma", slots)
+            np.add.at(blocks, own[own >= 0], self._spring_shares[mesh.elements[elements][own >= 0]])
         return blocks
 
-    def strain(self, displacement: np.ndarray) -> np.ndarray:
-        """Each element's strain (m, d, d) under one displacement (n, d)."""
-        slope = self.mesh.gradients.swapaxes(1, 2) @ displacement.take(self.mesh.elements, axis=0)
-        return (slope + slope.swapaxes(1, 2)) / 2
+    @cached_property
+    def _spring_shares(self) -> np.ndarray | None:
+        """Each node's springs, shared out among its elements."""
+        return self.springs / np.bincount(self.mesh.elements.ravel())[:, None, None] if self.springs.any() else None
 
-    def energy(self, displacement: np.ndarray) -> np.ndarray:
-        """Each element's strain energy if it were solid."""
-        strain, (lam, mu) = self.strain(displacement), self.lame
-        return self.mesh.sizes * (
-            lam / 2 * np.einsum("mii->m", strain) ** 2 + mu * np.einsum("mij,mij->m", strain, strain)
-        )
+    def slopes(self, displacement: np.ndarray) -> np.ndarray:
+        """Each element's displacement gradient (m, along, of) under one displacement (n, d)."""
+        return self.mesh.gradients.swapaxes(1, 2) @ displacement.take(self.mesh.elements, axis=0)
 
-    def von_mises(self, displacement: np.ndarray) -> np.ndarray:
-        """The stress in each element's material."""
-        strain, (lam, mu) = self.strain(displacement), self.lame
-        stress = 2 * mu * strain + lam * np.einsum("mii,jk->mjk", strain, np.eye(self.mesh.dimension))
-        squared = 1.5 * np.einsum("mij,mij->m", stress, stress) - 0.5 * np.einsum("mii->m", stress) ** 2
-        return np.sqrt(np.maximum(squared, 0))
+    def pull_slopes(self, by_slopes: np.ndarray) -> np.ndarray:
+        """The transpose of `slopes`."""
+        at_corners = (self.mesh.gradients @ by_slopes).reshape(-1, self.mesh.dimension)
+        return scatter(self.mesh.elements.ravel(), at_corners, len(self.mesh.nodes))
+
+    def stress(self, slopes: np.ndarray) -> np.ndarray:
+        """Hooke's law for each element's material, which is its own transpose."""
+        lam, mu = self.lame
+        swelling = np.einsum("mii,jk->mjk", slopes, np.eye(self.mesh.dimension))
+        return mu * (slopes + slopes.swapaxes(1, 2)) + lam * swelling
 
 
 class Solver(Protocol):
     needs_void: bool
     """Whether empty elements must have a weight above 0."""
 
-    def __call__(self, weights: np.ndarray) -> np.ndarray:
-        """The displacement (n, d, cases) of a body whose elements' stiffness is scaled by `weights` (m,)."""
+    def __call__(self, weights: np.ndarray) -> Solve:
+        """The map from forces to the displacement, both (n, d, cases), with the elements' stiffness times `weights`."""
         ...
 
 

@@ -19,7 +19,7 @@ class Plane:
     """A `Domain` in the coordinates across the axis."""
 
     def __init__(self, problem: Problem, axis: int) -> None:
-        self._problem, self._axis, self._across = problem, axis, across(axis)
+        self._problem, self._axis, self.axes = problem, axis, across(axis)
         self._outline = outline = Outline.of(shadow(problem.shape, axis), problem.job.foam.min_strut / 8)
         self.bounds = np.array([outline.corners.min(axis=0), outline.corners.max(axis=0)])
         self.size, self.boundary = outline.area, float(np.linalg.norm(outline.vectors, axis=1).sum())
@@ -55,11 +55,11 @@ class Plane:
         return Shares(height * flat.whole, plates, between * flat.room, between * flat.rate)
 
     def flatten(self, vectors: np.ndarray) -> np.ndarray:
-        return vectors[:, self._across]
+        return vectors[:, self.axes]
 
     def lift(self, vectors: np.ndarray, placed: bool = True) -> np.ndarray:
         lifted = np.full((len(vectors), 3), placed * self._problem.shape.bounds[:, self._axis].mean())
-        lifted[:, self._across] = vectors
+        lifted[:, self.axes] = vectors
         return lifted
 
 
@@ -88,11 +88,15 @@ def is_plane_stress(problem: Problem, axis: int) -> bool:
     shape = problem.shape
     spacing = np.ptp(shape.bounds[:, axis]) / 8
     levels, heights = [], []
-    for load in problem.loads:
-        forces = load.traction * load.patch.areas[:, None]
+    for case in problem.cases:
+        forces = np.vstack(
+            [problem.job.foam.fill * shape.volume * case.weight, *(each.sampled[1] for each in case.tractions)]
+        )
         if np.abs(forces[:, axis]).sum() > TILT * np.linalg.norm(forces, axis=1).sum():
             return False
-    for patch in [load.patch for load in problem.loads] + ([problem.fixture] if problem.fixture else []):
+    if any(each.rests is not None and each.rests[axis] for each in problem.supports):
+        return False
+    for patch in [*(load.patch for load in problem.loads), problem.fixture]:
         points, triangle, areas = patch.sample(max(spacing, np.sqrt(patch.areas.sum() / 5000)))
         low, high, _ = columns(shape, axis, points - 1e-4 * spacing * patch.normals[triangle])
         hit = high > low

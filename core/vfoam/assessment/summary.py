@@ -1,0 +1,42 @@
+"""A report in a few plain lines."""
+
+GIVES_WAY = {"breaks": "break", "layers part": "part between its layers", "buckles": "buckle"}
+
+
+def summary(report: dict) -> list[str]:
+    lines = [f"Weighs {report['mass_g']:.1f} g, {100 * report['fill']:.1f}% of the solid shape."]
+    lines += _under_load(report) if report["compliance_Nmm"] is not None else []
+    return (
+        lines
+        + [f"Repaired: {each}" for each in report["repairs"]]
+        + [f"Warning: {each}" for each in report["warnings"]]
+    )
+
+
+def _under_load(report: dict) -> list[str]:
+    weakest, worst, handling, lines = report["weakest"], report["worst_direction"], report["handling"], []
+    if report["aim"] == "stiffest" and report["gain"] not in (None, 1):
+        lines.append(f"{report['gain']:.1f} times as stiff as an even foam of the same weight.")
+    if report["sink_mm"]:
+        lines.append(
+            "Sinks {1:.2f} mm under its load; most of the surface by {0:.2f} to {2:.2f} mm.".format(*report["sink_mm"])
+        )
+    elif report["aim"] != "sturdy":
+        lines.append(f"Bends {report['max_deflection_mm']:.3g} mm under its load.")
+    load, how = "its weight and a firm grip" if report["aim"] == "sturdy" else "its load", GIVES_WAY[weakest["how"]]
+    lines.append(
+        f"Takes {report['safety_factor']:.1f} times {load} before it may {how}, near {_place(weakest['at'], 0)}."
+    )
+    if worst:
+        direction = _place(worst["direction"], 2)
+        lines.append(
+            f"The worst direction of the load is {direction}, which bends it {worst['max_deflection_mm']:.3g} mm."
+        )
+    lines.append(
+        f"A push of {handling['force_N']:.0f} N on its softest side bends it {handling['max_deflection_mm']:.2g} mm."
+    )
+    return [*lines, report["note"]]
+
+
+def _place(point: list[float], digits: int) -> str:
+    return f"[{', '.join(f'{round(value, digits) + 0.0:g}' for value in point)}]"

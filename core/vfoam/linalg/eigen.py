@@ -1,0 +1,43 @@
+"""The greatest eigenvalues of G·u = μ·K·u, for several problems in step, by Lanczos's method."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+FEWEST_STEPS, MOST_STEPS = 10, 30  # a mode in one thin strut takes about ten steps to show
+
+Operator = Callable[[np.ndarray], np.ndarray]
+
+
+def greatest_modes(
+    solve: Operator, multiply: Operator, shape: tuple[int, ...], count: int, tolerance: float, negligible: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The `count` greatest μ (problems, count), falling, and their modes (problems, count, ...) with uᵀKu = 1.
+
+    `solve` applies K⁻¹ and `multiply` G, to arrays of this `shape`, a row to a problem. It ends when each problem's
+    residual is within `tolerance` of its greatest μ, or of a `negligible` one.
+    """
+
+    def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        return (a * b).sum(axis=tuple(range(1, a.ndim)), keepdims=True)
+
+    force = multiply(np.broadcast_to(np.random.default_rng(0).normal(size=shape[1:]), shape))
+    before, basis = np.zeros(shape), []
+    tridiagonal = np.zeros((shape[0], MOST_STEPS + 1, MOST_STEPS + 1))
+    values, mixes = np.zeros((shape[0], 0)), np.zeros((shape[0], 0, 0))
+    for step in range(MOST_STEPS + 1):
+        mode = solve(force)
+        norm = np.sqrt(np.maximum(dot(mode, force), 0))
+        if step:
+            tridiagonal[:, step, step - 1] = norm.ravel()
+            values, mixes = np.linalg.eigh(tridiagonal[:, :step, :step])
+            settled = norm.ravel() * np.abs(mixes[:, -1, -1]) <= tolerance * np.maximum(values[:, -1], negligible)
+            if step == MOST_STEPS or (step >= FEWEST_STEPS and settled.all()):
+                break
+        scale = np.divide(1, norm, out=np.zeros_like(norm), where=norm > 1e-150)
+        basis.append(mode * scale)
+        pushed, force = multiply(basis[-1]), force * scale
+        tridiagonal[:, step, step] = (along := dot(basis[-1], pushed)).ravel()
+        force, before = pushed - along * force - norm * before, force
+    top = slice(None, -count - 1, -1)
+    return values[:, top], np.einsum("psk,sp...->pk...", mixes[:, :, top], np.array(basis))

@@ -1,0 +1,1 @@
+"""What a run strives for. An aim picks an objective and constraints from the measures."""

@@ -1,0 +1,71 @@
+"""The least weight that bears the loads with a safety factor, and perhaps within a greatest deflection."""
+
+from dataclasses import dataclass, field, replace
+
+from vfoam.models.behaviour import Behaviour
+from vfoam.optimize import measures
+from vfoam.optimize.aims.aim import Aim
+from vfoam.optimize.measures import Measure, State
+
+# What the solid check reads over each of the model's norms, on the lightest parts of the benchmark jobs.
+USUAL_ERRORS = {"stress": 2.0, "buckling": 0.8, "deflection": 1.2}
+MARGIN = 0.96  # of each limit is aimed at, as a correction is itself off by a few percent
+WASTEFUL = 0.86  # a part that uses less of every limit is made lighter
+BINDING = 0.93  # a limit that the model reads lower than this was not what kept the part heavy
+STIFFNESS = 0.05  # the weight of ln(compliance) in the objective: it settles what the limits leave open
+
+
+@dataclass(frozen=True, eq=False)
+class Lightest(Aim):
+    """Each of the model's readings is multiplied by its entry in `errors`. `material` is about the part's volume."""
+
+    material: float
+    errors: dict[str, float] = field(default_factory=USUAL_ERRORS.copy)
+
+    def measures(self, state: State, own_volume: Measure) -> list[Measure]:
+        return [own_volume.log() + measures.compliance(state).log() * STIFFNESS, *self.limits(state)]
+
+    def limits(self, state: State) -> list[Measure]:
+        return [(use * (self.errors[name] / MARGIN)).log() for name, use in self.read(state).items()]
+
+    @property
+    def safety_factor(self) -> float:
+        return self.problem.job.goal.safety_factor
+
+    def read(self, state: State) -> dict[str, Measure]:
+        """How much of each limit the foam uses, by the model."""
+        used = {
+            "stress": measures.stress(state, self.material) * self.safety_factor,
+            "buckling": measures.buckling(state) * self.safety_factor,
+        }
+        farthest = self.problem.job.goal.max_deflection
+        return used | ({"deflection": measures.deflection(state) * (1 / farthest)} if farthest else {})
+
+    def checked(self, behaviour: Behaviour) -> dict[str, float]:
+        """The same by the check."""
+        factors = self.safety_cases(behaviour).factors(self.problem.job).min(axis=0)
+        used = {"stress": self.safety_factor / factors[:2].min(), "buckling": self.safety_factor / factors[2]}
+        farthest = self.problem.job.goal.max_deflection
+        return used | ({"deflection": behaviour.only("given", "askew").deflection.max() / farthest} if farthest else {})
+
+    def shortfall(self, behaviour: Behaviour) -> float:
+        return max(self.checked(behaviour).values()) - 1
+
+    def corrected(self, state: State, behaviour: Behaviour) -> "Lightest | None":
+        read, checked = self.read(state), self.checked(behaviour)
+        binding = any(use.value * self.errors[name] / MARGIN > BINDING for name, use in read.items())
+        most = max(checked.values())
+        if most <= 1 and (most > WASTEFUL or not binding):
+            return None
+        return replace(self, errors={name: checked[name] / max(use.value, 1e-9) for name, use in read.items()})
+
+    def warnings(self, behaviour: Behaviour) -> list[str]:
+        used, goal = self.checked(behaviour), self.problem.job.goal
+        cure = "Make the shape thicker where it is weakest, use fewer cells or a stronger material, or ask for less."
+        missed = {
+            f"The part falls short of a safety factor of {self.safety_factor:g}. {cure}": max(
+                used["stress"], used["buckling"]
+            ),
+            f"The part bends by more than {goal.max_deflection:g} mm. {cure}": used.get("deflection", 0),
+        }
+        return [warning for warning, use in missed.items() if use > 1]

@@ -1,0 +1,165 @@
+"""Small measures of a loaded foam, each a value with its gradient. An aim is made of these."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vfoam.foam.foam import Pullback, Slope
+from vfoam.models.boundary import Probe
+from vfoam.models.equilibrium import Equilibrium, adjoint_slope, total_slope
+from vfoam.models.model import Analysis, Partials
+
+# Powers of the norms that stand for a greatest value. Higher ones are truer, and need shorter steps.
+STRESS_POWER, BUCKLING_POWER, DEFLECTION_POWER, CASE_POWER, ASKEW_POWER = 10, 12, 24, 30, 12
+MODES = 4  # buckling modes that are held down together
+MODE_TOLERANCE = 0.03
+
+State = Equilibrium[Analysis]
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """The `slope` is worked out only when it is called for, as a refused step needs none."""
+
+    value: float
+    slope: Callable[[], Slope]
+
+    def log(self) -> "Measure":
+        return Measure(np.log(self.value), lambda: self.slope() * (1 / self.value))
+
+    def pulled(self, pullback: Pullback) -> "Measure":
+        """With its slope on what the foam was built from."""
+        return Measure(self.value, lambda: pullback(self.slope()))
+
+    def __mul__(self, factor: float) -> "Measure":
+        return Measure(self.value * factor, lambda: self.slope() * factor)
+
+    def __add__(self, other: "Measure | float") -> "Measure":
+        if isinstance(other, Measure):
+            return Measure(self.value + other.value, lambda: self.slope() + other.slope())
+        return Measure(self.value + other, self.slope)
+
+
+def soft_maximum(values: np.ndarray, power: float) -> tuple[float, np.ndarray]:
+    """The p-norm of values that are not negative, and its gradient."""
+    greatest = max(values.max(), 1e-300)
+    norm = greatest * max(((values / greatest) ** power).sum(), 1) ** (1 / power)
+    return float(norm), (values / norm) ** (power - 1)
+
+
+def volume(state: State) -> Measure:
+    volumes = state.structure.volumes
+    return Measure(float(volumes.sum()), lambda: state.structure.pull_volumes(np.ones(len(volumes))))
+
+
+def compliance(state: State) -> Measure:
+    """Summed over the cases, each in its worst direction."""
+    names, each = np.array([case.name for case in state.cases]), state.compliance
+    total, weights = 0.0, np.zeros(len(each))
+    for name in np.unique(names):
+        worst, weights[names == name] = soft_maximum(each[names == name], ASKEW_POWER)
+        total += worst
+
+    def slope() -> Slope:
+        """Work less strain energy is stationary: the displacement is its own adjoint, and the load counts twice."""
+        adjoint = weights[:, None, None] * state.displacement
+        return adjoint_slope(state, adjoint, stiffness_share=0.5)
+
+    return Measure(total, slope)
+
+
+def stress(state: State, material: float, relief: np.ndarray | float = 1.0) -> Measure:
+    """A norm of stress over strength in the worst case, each over its `relief`. `material` is about the volume."""
+    integrals, pullback = state.structure.stress_power(state.displacement, STRESS_POWER)
+    worst, by_integral = _worst_root(integrals / material, STRESS_POWER, relief)
+    return Measure(worst, lambda: total_slope(state, pullback(by_integral / material)))
+
+
+def stress_by_case(state: State, material: float) -> np.ndarray:
+    return (state.structure.stress_power(state.displacement, STRESS_POWER)[0] / material) ** (1 / STRESS_POWER)
+
+
+def buckling(state: State, tolerance: float = MODE_TOLERANCE) -> Measure:
+    """One over the buckling factor: of single members in every case, and of the whole under the given ones."""
+    structure, given = state.structure, np.flatnonzero(state.of_role("given"))
+    sums, pullback = structure.slender_power(state.displacement, BUCKLING_POWER)
+    rates, modes = state.buckling(given, MODES, tolerance)
+    rates = np.maximum(rates, 0)
+    sums[given] += (rates**BUCKLING_POWER).sum(axis=1)
+    worst, by_sum = _worst_root(sums, BUCKLING_POWER)
+
+    def slope() -> Slope:
+        """A rate μ with uᵀKu = 1 changes by uᵀ(dG - μ·dK)u."""
+        found = pullback(by_sum)
+        for case, own_rates, own_modes in zip(given, rates, modes, strict=True):
+            shapes = (
+                np.sqrt(by_sum[case] * BUCKLING_POWER * own_rates ** (BUCKLING_POWER - 1))[:, None, None] * own_modes
+            )
+            softer = structure.pull_softening(state.displacement[[case]], shapes)
+            found.displacement[case] += softer.displacement[0]
+            stiffer = structure.pull_stiffness(-own_rates[:, None, None] * shapes, shapes)
+            found = Partials(found.displacement, found.foam + softer.foam + stiffer)
+        return total_slope(state, found)
+
+    return Measure(worst, slope)
+
+
+def deflection(state: State) -> Measure:
+    """A norm, by volume, of how far the material moves in the worst case but for grips."""
+    moved, volumes = state.translation * ~state.of_role("grip")[:, None, None], state.structure.volumes
+    unit = np.linalg.norm(moved[:, volumes > 0], axis=2).max()
+    squares = (moved**2).sum(axis=2) / unit**2 * (volumes > 0)
+    terms = squares ** (DEFLECTION_POWER // 2) / volumes.sum()
+    worst, by_mean = _worst_root(terms @ volumes, DEFLECTION_POWER)
+
+    def slope() -> Slope:
+        by_square = np.outer(by_mean, volumes / volumes.sum()) * squares ** (DEFLECTION_POWER // 2 - 1)
+        by_moved = state.as_forces(DEFLECTION_POWER / unit**2 * by_square[..., None] * moved)
+        by_volume = by_mean @ terms - by_mean @ terms @ volumes / volumes.sum()
+        return total_slope(state, Partials(by_moved, state.structure.pull_volumes(by_volume))) * unit
+
+    return Measure(worst * unit, slope)
+
+
+@dataclass(frozen=True, eq=False)
+class Pressed:
+    """One load's surface in one case: where its `probe` lies, and the unit `ways` (n, 3) in which it is pushed."""
+
+    case: int
+    probe: Probe
+    ways: np.ndarray
+
+    def sinks(self, translation: np.ndarray) -> np.ndarray:
+        return (self.probe.read(translation[self.case]) * self.ways).sum(axis=1)
+
+
+def sink_error(state: State, surfaces: Sequence[Pressed], depths: Sequence[np.ndarray]) -> Measure:
+    """The mean square, by area, of how far the surfaces sink over their depths, less one."""
+    moved, area = state.translation, sum(each.probe.areas.sum() for each in surfaces)
+    errors = [each.sinks(moved) / depth - 1 for each, depth in zip(surfaces, depths, strict=True)]
+
+    def slope() -> Slope:
+        by_moved = np.zeros(moved.shape)
+        for each, depth, error in zip(surfaces, depths, errors, strict=True):
+            pull = (2 * error * each.probe.areas / area / depth)[:, None] * each.ways
+            by_moved[each.case] += each.probe.spread(pull, moved.shape[1])
+        return adjoint_slope(state, state.solve(state.as_forces(by_moved), range(len(moved))))
+
+    return Measure(sum(each.probe.areas @ error**2 for each, error in zip(surfaces, errors, strict=True)) / area, slope)
+
+
+def thinness(state: State, needed: np.ndarray) -> Measure:
+    """A norm of the radius that each member needs (m,) over the one that it has."""
+    foam = state.structure.foam
+    worst, by_ratio = soft_maximum(needed / foam.radii, CASE_POWER)
+    mean = max(int(np.count_nonzero(needed)), 1) ** (-1 / CASE_POWER)
+    return Measure(worst, lambda: Slope(np.zeros(foam.points.shape), -by_ratio * needed / foam.radii**2)) * mean
+
+
+def _worst_root(sums: np.ndarray, power: int, relief: np.ndarray | float = 1.0) -> tuple[float, np.ndarray]:
+    """The soft maximum over the cases of each sum's root, and its gradient by the sums."""
+    sums = np.maximum(sums, 1e-290)
+    roots = sums ** (1 / power) / relief
+    worst, by_root = soft_maximum(roots, CASE_POWER)
+    return worst, by_root * roots / (power * sums)
