@@ -74,7 +74,7 @@ def test_slopes_of_a_mirrored_foam_match_finite_differences(changes):
     foam = pattern.build(design)[0]
     for make, points, radii in (
         (lambda *at: pattern.build(Design(*at)), design.seeds, design.radii),
-        (pattern.loosen(foam), foam.points, foam.radii),
+        (pattern.loosen(foam), foam.points, 1.05 * foam.radii),
     ):
         made, pullback = make(points, radii)
         weights = Slope(rng.normal(size=made.points.shape), rng.normal(size=made.radii.shape))
