@@ -46,7 +46,7 @@ def run(job: Job, progress: Watcher | None = None, start: Design | None = None) 
     problem = prepare(job)
     start = start and resumed(problem, start)
     study = study_of(problem)
-    steps, aim = Run(study, watch), study.aim
+    problem, steps, aim = study.problem, Run(study, watch), study.aim
 
     attempts = [_attempt(steps, steps.optimize(start or study.even))]
     while (
@@ -69,7 +69,7 @@ def _attempt(steps: Run, design: Design) -> Attempt:
     study = steps.study
     foam = study.finished(design)
     steps.tell("Building the part", foam, design)
-    part = build_part(study.pattern, foam, study.problem.job.fill)
+    part = build_part(study.pattern, foam, study.fill_of(design))
     steps.tell("Checking the part")
     return Attempt(design, part, assess(study, part) if study.problem.cases else None)
 

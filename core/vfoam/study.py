@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from vfoam.foam.foam import Design, Foam
 from vfoam.foam.pattern import Pattern
+from vfoam.foam.seeds import nearest_seed
+from vfoam.job.errors import JobError
 from vfoam.models.beam.model import BeamModel
 from vfoam.models.model import Model
 from vfoam.models.solid.choice import prefers_solid
@@ -25,6 +26,7 @@ from vfoam.problem.refusals import MOST_FILL
 
 HEADROOM = 2.0  # where the aim decides the fill, the even foam has at least this many times its least volume
 COMPLETION = 1.1  # room to leave for what `complete` adds to the thinnest foam: up to a tenth on ears and horns
+THINNING = 0.5  # an even foam's radius goes as its cells' width to this power: fine cells stay open, and still hold
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +43,25 @@ class Study:
 
     @cached_property
     def even_foam(self) -> Foam:
-        """Even cells with one radius."""
-        return fit(self.finished(self.sketch), self.pattern.volume, self.even_volume, self.problem.job.foam)[0]
+        """Even cells, with struts as thick as the job's fill or its `strut` asks."""
+        settings, foam = self.problem.job.foam, self._sketched
+        return foam if settings.strut else fit(foam, self.pattern.volume, self.even_volume, settings)[0]
 
     @cached_property
     def even(self) -> Design:
-        radii = self.even_foam.radii if len(self.even_foam.radii) else self.sketch.radii
-        return Design(self.sketch.seeds, np.full(len(self.sketch.seeds), radii.mean()))
+        scale = self.even_foam.radii.sum() / self._sketched.radii.sum() if len(self.even_foam.radii) else 1.0
+        return Design(self.sketch.seeds, np.maximum(scale * self.sketch.radii, self.problem.job.foam.min_strut / 2))
+
+    @cached_property
+    def _sketched(self) -> Foam:
+        return self.finished(self.sketch)
+
+    def fill_of(self, design: Design) -> float | None:
+        """What to scale the design's part to, if anything. An even foam keeps the thickness that it was given."""
+        job = self.problem.job
+        return (
+            None if job.foam.strut and np.array_equal(design.radii, self.even.radii) and not design.foam else job.fill
+        )
 
     @cached_property
     def model_name(self) -> str:
@@ -67,8 +81,8 @@ class Study:
 
     def cells_in_use(self, design: Design) -> int:
         """How many seeds have a cell inside the shape."""
-        samples = self.pattern.samples(20 * len(design.seeds), np.random.default_rng(0))
-        return len(np.unique(cKDTree(design.seeds).query(samples)[1]))
+        samples = self.pattern.cell_samples(20 * len(design.seeds), np.random.default_rng(0))
+        return len(np.unique(nearest_seed(design.seeds, samples, self.pattern.sizing)))
 
     @cached_property
     def aim(self) -> Aim:
@@ -96,6 +110,8 @@ def study_of(problem: Problem) -> Study:
     """Raises JobError where even the thinnest foam has more than the job's fill."""
     settings, pattern, fixed = problem.job.foam, pattern_of(problem), problem.plate_volume
     seeds, least = pattern.even_seeds(settings.cells, settings.variation), settings.min_strut / 2
+    if settings.strut:
+        return _at_thickness(pattern, Design(seeds, np.full(len(seeds), settings.strut / 2)))
     room = settings.fill * problem.shape.volume - fixed
     foam = pattern.build(Design(seeds, np.full(len(seeds), least)))[0]
     thinnest = max(pattern.volume(foam) - fixed, 1e-3 * abs(room))
@@ -104,5 +120,21 @@ def study_of(problem: Problem) -> Study:
     if COMPLETION * thinnest > room:
         raise refusal((fixed + COMPLETION * thinnest) / problem.shape.volume, settings)
     radius = least * (room / thinnest) ** (1 / foam.growth)
-    radius = max(min(radius, settings.max_strut / 2 or pattern.cell / 2), least)
-    return Study(problem, pattern, Design(seeds, np.full(len(seeds), radius)), fixed + room)
+    widths = pattern.sizing.relative(seeds)  # to which the length of strut in each cell is proportional
+    shares = widths**THINNING / np.average(widths ** (THINNING * foam.growth), weights=widths) ** (1 / foam.growth)
+    radii = np.maximum(np.minimum(radius * shares, settings.max_strut / 2 or widths * pattern.cell / 2), least)
+    return Study(problem, pattern, Design(seeds, radii), fixed + room)
+
+
+def _at_thickness(pattern: Pattern, sketch: Design) -> Study:
+    """The study of the job with the fill that this even foam has."""
+    problem, job = pattern.problem, pattern.problem.job
+    volume = pattern.volume(pattern.complete(pattern.build(sketch)[0]))
+    fill = volume / problem.shape.volume
+    if fill > MOST_FILL:
+        raise JobError(
+            f"With strut = {job.foam.strut:g} mm the part is {min(fill, 1):.0%} solid, and no foam. "
+            "Make strut thinner, use fewer cells, or make the shape larger."
+        )
+    problem = replace(problem, job=replace(job, foam=replace(job.foam, fill=fill)))
+    return Study(problem, pattern_of(problem), sketch, volume)

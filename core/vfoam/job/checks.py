@@ -29,6 +29,10 @@ def check_job(job: Job) -> None:
         _check_settings(group)
     if 0 < job.foam.max_strut < job.foam.min_strut:
         raise JobError(f"max_strut is under min_strut. Make it at least {job.foam.min_strut:g}, or 0 for no limit.")
+    if 0 < job.foam.strut < job.foam.min_strut:
+        raise JobError(f"strut is under min_strut. Make it at least {job.foam.min_strut:g}, or lower min_strut.")
+    if 0 < job.foam.max_strut < job.foam.strut:
+        raise JobError(f"strut is over max_strut. Make it at most {job.foam.max_strut:g}, or raise max_strut.")
     for number, load in enumerate(job.loads, 1):
         _check_load(load, f"load {number}")
     for number, solid in enumerate(job.solids, 1):

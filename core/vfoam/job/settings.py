@@ -68,6 +68,10 @@ class FoamSettings:
     fill: float = setting(
         0.15, "Fill", "The part's share of the shape's volume, skin and pads included", "", 0.005, 0.9
     )
+    strut: float = setting(
+        0.0, "Strut Thickness", "The even foam's strut diameter or wall thickness, in place of a fill; 0 uses the fill",
+        "mm", 0.0, 1e4,
+    )  # fmt: skip
     cells: int = setting(100, "Cells", "How many cells to start with; some may leave the shape", "", 4, 20_000)
     min_strut: float = setting(0.8, "Thinnest Strut", "The least strut diameter or wall thickness", "mm", 0.01, 1000.0)
     max_strut: float = setting(

@@ -52,7 +52,7 @@ def build_part(pattern: Pattern, foam: Foam, fill: float | None) -> Part:
             break
         surplus = parts[-1].volume - expected
     part = min(parts, key=lambda part: abs(part.volume - goal))
-    if abs(part.volume / goal - 1) > WORST_FILL:
+    if abs(part.volume / goal - 1) > WORST_FILL and not settings.strut:
         raise refusal(part.volume / shape.volume, settings)
     return part
 

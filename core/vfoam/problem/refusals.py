@@ -57,7 +57,7 @@ def check_loads(problem: Problem, loads: list[Traction]) -> None:
 def check_fill(problem: Problem, thin: Patch) -> None:
     """Refuse a fill that the solid parts use up. One too small for the struts as well is found with the foam."""
     foam, share = problem.job.foam, problem.plate_volume / problem.shape.volume
-    if share < (problem.job.fill or MOST_FILL):
+    if share < (MOST_FILL if foam.strut else problem.job.fill or MOST_FILL):
         return
     solid = {
         "pads": problem.supports or problem.job.solids,
