@@ -29,7 +29,7 @@ JOBS = {
 def every_measure(model, foam):
     state = state_of(model, foam)
     found = [measures.compliance(state), measures.stress(state, 2000), measures.deflection(state)]
-    found += [measures.buckling(state, tolerance=1e-5), measures.thinness(state, np.arange(len(foam.radii)) % 2)]
+    found += [measures.buckling(state, tolerance=2e-4), measures.thinness(state, np.arange(len(foam.radii)) % 2)]
     return [*found, Cushion(model.problem).measures(state, measures.volume(state))[0]]
 
 

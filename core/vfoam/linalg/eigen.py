@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 FEWEST_STEPS, MOST_STEPS = 10, 30  # a mode in one thin strut takes about ten steps to show
+FADE = 6  # the residual of a lesser mode counts by its share of the greatest μ to this power
 
 Operator = Callable[[np.ndarray], np.ndarray]
 
@@ -15,7 +16,7 @@ def greatest_modes(
     """The `count` greatest μ (problems, count), falling, and their modes (problems, count, ...) with uᵀKu = 1.
 
     `solve` applies K⁻¹ and `multiply` G, to arrays of this `shape`, a row to a problem. It ends when each problem's
-    residual is within `tolerance` of its greatest μ, or of a `negligible` one.
+    residuals are within `tolerance` of its greatest μ, or of a `negligible` one.
     """
 
     def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -31,12 +32,14 @@ def greatest_modes(
         if step:
             tridiagonal[:, step, step - 1] = norm.ravel()
             values, mixes = np.linalg.eigh(tridiagonal[:, :step, :step])
-            settled = norm.ravel() * np.abs(mixes[:, -1, -1]) <= tolerance * np.maximum(values[:, -1], negligible)
+            scale = np.maximum(values[:, -1:], negligible)
+            residuals = norm.reshape(-1, 1) * np.abs(mixes[:, -1, -count:]) / scale
+            settled = residuals * np.maximum(values[:, -count:] / scale, 0) ** FADE <= tolerance
             if step == MOST_STEPS or (step >= FEWEST_STEPS and settled.all()):
                 break
-        scale = np.divide(1, norm, out=np.zeros_like(norm), where=norm > 1e-150)
-        basis.append(mode * scale)
-        pushed, force = multiply(basis[-1]), force * scale
+        unit = np.divide(1, norm, out=np.zeros_like(norm), where=norm > 1e-150)
+        basis.append(mode * unit)
+        pushed, force = multiply(basis[-1]), force * unit
         tridiagonal[:, step, step] = (along := dot(basis[-1], pushed)).ravel()
         force, before = pushed - along * force - norm * before, force
     top = slice(None, -count - 1, -1)

@@ -11,7 +11,7 @@ from vfoam.models.equilibrium import Equilibrium, adjoint_slope, total_slope
 from vfoam.models.model import Analysis, Partials
 
 # Powers of the norms that stand for a greatest value. Higher ones are truer, and need shorter steps.
-STRESS_POWER, BUCKLING_POWER, DEFLECTION_POWER, CASE_POWER, ASKEW_POWER = 10, 12, 24, 30, 12
+STRESS_POWER, BUCKLING_POWER, DEFLECTION_POWER, CASE_POWER, ASKEW_POWER = 8, 12, 24, 30, 12
 MODES = 4  # buckling modes that are held down together
 MODE_TOLERANCE = 0.03
 

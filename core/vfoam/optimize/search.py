@@ -23,8 +23,6 @@ WIDTH_WEIGHT = 100.0  # keeps cells within a few percent of their widest
 SEED_STRIDE = 0.1  # in cells; longer steps flip too many edges at once
 JOINT_STRIDE = 0.03
 JOINT_REACH = 0.2  # in cells, per round of the polish: straightens rows of struts, and the cells still show
-SEED_ROUNDS = (0.2, 0.35)  # shares of the iterations. Each round starts with the volume gauged anew
-POLISH_ROUNDS = (0.2, 0.25)
 SIZING_SHARE = 0.3  # of the iterations: radii alone settle within this
 SPLIT_GAIN = 0.97  # a split must pay for the slower steps that follow
 MOST_TO_SPLIT = 1000  # seeds; with more, a doubling could outgrow the memory that the job was checked for
@@ -61,9 +59,11 @@ class Search:
         if not self.aim.moves:
             yield from islice(self.resize(design), max(round(SIZING_SHARE * solver.iterations), 1))
             return
-        moving = zip((self._move_seeds, self._split_and_move), SEED_ROUNDS, strict=True)
-        rounds = list(moving) if design.foam is None or not solver.polish else []
-        rounds += [(self._polish, share) for share in POLISH_ROUNDS if solver.polish]
+        smooth_polish = partial(self._polish, smooth=design.foam is None)
+        every = list(
+            zip((self._move_seeds, self._split_and_move, smooth_polish, self._polish), self.aim.rounds, strict=True)
+        )
+        rounds = every[:2] if not solver.polish else every if design.foam is None else every[2:]
         left, shares = solver.iterations, sum(share for _, share in rounds)
         for run, share in rounds:
             for iterate in islice(run(design), round(left * share / shares)):
@@ -108,6 +108,7 @@ class Search:
             design.radii,
             limits,
             lambda step: Design(step.points, step.radii),
+            self.aim.smooth_measures if moves.any() else self.aim.measures,
             regular,
         )
 
@@ -120,7 +121,7 @@ class Search:
             design = split
         yield from self._move_seeds(design)
 
-    def _polish(self, design: Design, still: bool = False) -> Iterator[Iterate]:
+    def _polish(self, design: Design, still: bool = False, smooth: bool = False) -> Iterator[Iterate]:
         pattern, regularity = self.pattern, self.pattern.problem.job.foam.regularity
         foam = pattern.complete(design.foam or pattern.build(design)[0])
         cells = pattern.sizing.width(foam.points)[:, None]
@@ -131,7 +132,12 @@ class Search:
         )
         analyse = partial(self._analyse_built, pattern.loosen(foam))
         return self._descend(
-            analyse, foam.points, foam.radii, limits, lambda step: replace(design, foam=step.state.structure.foam)
+            analyse,
+            foam.points,
+            foam.radii,
+            limits,
+            lambda step: replace(design, foam=step.state.structure.foam),
+            self.aim.smooth_measures if smooth else self.aim.measures,
         )
 
     def _descend(
@@ -141,6 +147,7 @@ class Search:
         radii: np.ndarray,
         limits: Limits,
         design_of: Callable[[Step], Design],
+        posed: Callable[[State, Measure], list[Measure]],
         regular: Callable[[Measure, np.ndarray], Measure] = lambda objective, _: objective,
     ) -> Iterator[Iterate]:
         fixed, overcount = self.pattern.problem.plate_volume, self.overcount(analyse(points, radii)[0])
@@ -149,7 +156,7 @@ class Search:
             analysis, pullback = analyse(points, radii)
             state = Equilibrium(analysis, self.aim.cases)
             own_volume = (measures.volume(state) + -fixed) * (1 / overcount)
-            objective, *constraints = (each.pulled(pullback) for each in self.aim.measures(state, own_volume))
+            objective, *constraints = (each.pulled(pullback) for each in posed(state, own_volume))
             return state, [regular(objective, points), *constraints]
 
         for step in descend(evaluate, points, radii, limits):

@@ -22,6 +22,9 @@ class Aim(ABC):
     moves: ClassVar[bool] = True
     """Whether it moves the seeds and polishes each strut, or only sizes the even foam's cells."""
 
+    rounds: ClassVar[tuple[float, ...]] = (0.2, 0.35, 0.2, 0.25)
+    """Shares of the iterations, for two rounds of seed moves and two of polish. Each gauges the volume anew."""
+
     splits: ClassVar[bool] = True
     """Whether more cells in busy places may help it."""
 
@@ -41,6 +44,10 @@ class Aim(ABC):
     @abstractmethod
     def measures(self, state: State, own_volume: Measure) -> list[Measure]:
         """The objective and the constraints. `own_volume` is the foam's, without pads and skin."""
+
+    def smooth_measures(self, state: State, own_volume: Measure) -> list[Measure]:
+        """Stand-ins while the seeds move, where a measure of the weakest place would jump at each flip of an edge."""
+        return self.measures(state, own_volume)
 
     def shortfall(self, behaviour: Behaviour) -> float | None:
         """By what share the checked part misses the aim: at most 0 if it meets it, and None if any part does."""

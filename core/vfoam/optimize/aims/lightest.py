@@ -1,6 +1,9 @@
 """The least weight that bears the loads with a safety factor, and perhaps within a greatest deflection."""
 
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
+
+import numpy as np
 
 from vfoam.models.behaviour import Behaviour
 from vfoam.optimize import measures
@@ -8,7 +11,8 @@ from vfoam.optimize.aims.aim import Aim
 from vfoam.optimize.measures import Measure, State
 
 # What the solid check reads over each of the model's norms, on the lightest parts of the benchmark jobs.
-USUAL_ERRORS = {"stress": 2.0, "buckling": 0.8, "deflection": 1.2}
+USUAL_ERRORS = {"stress": 1.85, "buckling": 1.25, "deflection": 1.2}
+PEAK_OVER_MEAN = 2.0  # of the stress in those parts
 MARGIN = 0.96  # of each limit is aimed at, as a correction is itself off by a few percent
 WASTEFUL = 0.86  # a part that uses less of every limit is made lighter
 BINDING = 0.93  # a limit that the model reads lower than this was not what kept the part heavy
@@ -21,9 +25,19 @@ class Lightest(Aim):
 
     material: float
     errors: dict[str, float] = field(default_factory=USUAL_ERRORS.copy)
+    rounds: ClassVar[tuple[float, ...]] = (0.15, 0.2, 0.2, 0.45)
 
     def measures(self, state: State, own_volume: Measure) -> list[Measure]:
         return [own_volume.log() + measures.compliance(state).log() * STIFFNESS, *self.limits(state)]
+
+    def smooth_measures(self, state: State, own_volume: Measure) -> list[Measure]:
+        """The root mean square of the stress is that of 2·E·compliance / volume."""
+        job, compliance = self.problem.job, measures.compliance(state).log()
+        scale = np.sqrt(2 * job.material.young) * PEAK_OVER_MEAN * self.safety_factor / job.material.strength
+        limits = [(compliance + own_volume.log() * -1) * 0.5 + np.log(scale)]
+        if job.goal.max_deflection:
+            limits.append((measures.deflection(state) * (self.errors["deflection"] / job.goal.max_deflection)).log())
+        return [own_volume.log() + compliance * STIFFNESS, *limits]
 
     def limits(self, state: State) -> list[Measure]:
         return [(use * (self.errors[name] / MARGIN)).log() for name, use in self.read(state).items()]
