@@ -77,7 +77,7 @@ def _attempt(steps: Run, design: Design) -> Attempt:
 def _result(
     problem: Problem, part: Part, assessment: Assessment | None, design: Design, making: Making, began: float
 ) -> Result:
-    printing = check_print(problem, part)
+    printing = check_print(problem, part, assessment.safety_by_up if assessment else None)
     stress, deflection = assessment.on_vertices(part.vertices) if assessment else (None, None)
     report = report_of(problem, part, printing, assessment, making, time.perf_counter() - began)
     return Result(part, report, design, printing, stress, deflection)

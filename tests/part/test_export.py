@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from manifold3d import Manifold
 import shapes
 from parts import shells, welded
 from vfoam.job.errors import JobError
+from vfoam.job.settings import DIRECTIONS, PrintSettings
 from vfoam.part.export import write_part
 
 BOX = shapes.box(10, 20, 30.5)
@@ -72,3 +74,35 @@ def test_a_3mf_keeps_its_detail_far_from_the_origin(tmp_path):
     model = model_of(tmp_path / "a.3mf")
     stored = np.array([[each.get(axis) for axis in "xyz"] for each in model.findall(".//{*}vertex")], np.float32)
     assert stored == pytest.approx(BOX.vertices, abs=1e-5)
+
+
+@pytest.mark.parametrize("up", DIRECTIONS)
+def test_a_standing_part_is_on_the_bed_with_its_up_along_z_and_not_mirrored(tmp_path, up):
+    tip = 30 * np.eye(3)["xyz".index(up[-1])] * (-1 if "-" in up else 1)
+    spike = shapes.mesh_of(Manifold.hull_points(np.vstack([shapes.box(2, 2, 2).vertices, tip + 1])))
+    write_part(spike.vertices - 50, spike.faces, tmp_path / "a.stl", printer=PrintSettings(up=up), standing=True)
+    mesh = trimesh.load_mesh(tmp_path / "a.stl")
+    assert sorted(mesh.vertices[:, 2])[-2:] == [2, 31]
+    assert mesh.bounds[0, 2] == 0 and mesh.volume > 0
+
+
+@pytest.mark.skipif(not shutil.which("prusa-slicer"), reason="PrusaSlicer is not installed")
+def test_prusaslicer_fills_a_filament_part_solid(tmp_path):
+    cube = shapes.box(12, 12, 8)
+    write_part(cube.vertices, cube.faces, tmp_path / "a.3mf", NAME, PrintSettings(process="filament"))
+    subprocess.run(
+        ["prusa-slicer", "-g", "--center", "90,90", tmp_path / "a.3mf", "-o", tmp_path / "a.gcode"], check=True
+    )
+    used = re.search(r"filament used \[cm3\] = (\S+)", (tmp_path / "a.gcode").read_text(errors="replace"))
+    assert float(used[1]) == pytest.approx(12 * 12 * 8 / 1000, rel=0.1)
+
+
+def test_only_a_filament_part_carries_settings_for_orcaslicer(tmp_path):
+    write_part(BOX.vertices, BOX.faces, tmp_path / "a.3mf", NAME, PrintSettings(process="filament"), supports=False)
+    write_part(BOX.vertices, BOX.faces, tmp_path / "b.3mf", NAME, PrintSettings(process="resin"))
+    with zipfile.ZipFile(tmp_path / "a.3mf") as filament, zipfile.ZipFile(tmp_path / "b.3mf") as resin:
+        config = ElementTree.fromstring(filament.read("Metadata/model_settings.config"))
+        assert not any("Metadata" in name for name in resin.namelist())
+    settings = {each.get("key"): each.get("value") for each in config.iter("metadata")}
+    assert config.find("object").get("id") == model_of(tmp_path / "a.3mf").find(".//{*}object").get("id")
+    assert (settings["sparse_infill_density"], settings["enable_support"]) == ("100%", "0")

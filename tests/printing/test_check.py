@@ -49,12 +49,22 @@ def test_the_overhanging_share_of_strut_length_follows_the_up_direction(up, shar
     assert np.linalg.norm(np.diff(check.overhangs, axis=1), axis=2).sum() == pytest.approx(16 * share)
 
 
-def test_struts_on_a_filament_printer_are_called_too_thin_and_point_to_walls():
-    thin, support = checked(process="filament").warnings
-    assert "2 mm" in thin and "25%" in support and "walls" in support
+def test_a_low_point_that_a_support_reaches_is_counted_but_not_warned_of():
+    cave = BLOCK - Manifold.cube((16, 30, 19)).translate((2, -5, -1))
+    check = checked(cave + Manifold.cylinder(18, 0, 3, 12).translate((10, 10, 1)))
+    assert (check.summary()["low_points"], check.summary()["inner_islands"], check.warnings) == (1, 0, ())
 
 
-def test_walls_need_no_support_unless_they_lie_on_their_side():
+def test_on_filament_a_wide_ceiling_inside_points_to_self_supporting():
+    check = checked(BLOCK - Manifold.cube((16, 16, 10)).translate((2, 2, 5)), process="filament")
+    thin, support = check.warnings
+    assert "2 mm" in thin and "self_supporting" in support
+    assert 0.4 * 16**2 < check.hanging_area < 0.7 * 16**2  # its corners are bridged from wall to wall
+    assert not check.needs_supports
+
+
+def test_walls_that_lie_on_their_side_are_told_to_stand():
     wall = Foam(np.array([(2, 10, 10), (18, 10, 10.0)]), np.array([(0, 1)]), np.array([0.4]), axis=2)
-    assert not checked(foam=wall, process="filament").warnings
-    assert "z up" in checked(foam=wall, process="filament", up="y").warnings[0]
+    tube = BLOCK - Manifold.cube((16, 16, 30)).translate((2, 2, -5))
+    assert not checked(tube, wall, process="filament").warnings
+    assert "z up" in checked(tube, wall, process="filament", up="y").warnings[0]

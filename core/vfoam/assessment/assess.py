@@ -1,6 +1,6 @@
 """How a finished part bears its loads and its handling."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -28,6 +28,12 @@ class Assessment:
     @property
     def compliance(self) -> float:
         return float(self.behaviour.only("given").compliance.sum())
+
+    @property
+    def safety_by_up(self) -> np.ndarray:
+        """(3,): the safety factor if the part were printed with x, y or z up."""
+        job, behaviour = self.aim.problem.job, self.aim.safety_cases(self.behaviour)
+        return np.array([behaviour.factors(replace(job, print=replace(job.print, up=up))).min() for up in "xyz"])
 
     def on_vertices(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The stress and the deflection at the part's vertices, in the worst case."""
@@ -64,4 +70,6 @@ def behaviour_of(
     problem = study.problem
     slender = part.foam.axis is None and not problem.job.foam.skin and part.volume < SLENDER * problem.shape.volume
     found = analyse(problem, surface, cases, COARSE if slender else np.inf, buckles)
-    return (found, "solid check") if found else (study.beams.behaviour(part.foam, cases), "beams")
+    return (
+        (found, "solid check") if found else (study.beams.behaviour(study.pattern.as_built(part.foam), cases), "beams")
+    )

@@ -6,6 +6,9 @@ GIVES_WAY = {"breaks": "break", "layers part": "part between its layers", "buckl
 def summary(report: dict) -> list[str]:
     lines = [f"Weighs {report['mass_g']:.1f} g, {100 * report['fill']:.1f}% of the solid shape."]
     lines += _under_load(report) if report["compliance_Nmm"] is not None else []
+    printing = report["print_check"]
+    if printing.get("best_up", printing["up"]) != printing["up"]:
+        lines.append(f"It would print better with {printing['best_up']} up: set up, and make it again.")
     return (
         lines
         + [f"Repaired: {each}" for each in report["repairs"]]

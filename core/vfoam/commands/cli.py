@@ -50,6 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     run = commands.add_parser("run", help="make the part of each job, with a report beside it", epilog=EXIT_CODES)
     run.add_argument("jobs", type=Path, nargs="+", metavar="JOB", help="a job file, or a pattern such as *.toml")
     run.add_argument("-o", "--out", metavar="PART", help="a .stl or .3mf file, or a folder (default: JOB_foam.stl)")
+    run.add_argument("--standing", action="store_true", help="write the part as it prints: turned up, on the bed")
     run.add_argument("--format", choices=("stl", "3mf"), default="stl", help="for parts that -o does not name")
     run.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change a setting: fill=20%%")
     start = run.add_mutually_exclusive_group()
@@ -157,7 +158,7 @@ def _run(path: Path, part: Path, inputs: list[Path], options: argparse.Namespace
     watcher = TerminalWatcher(saved, options.quiet)
     with watcher.watching():
         result = pipeline.run(job, watcher, design)
-        save_result(result, part)
+        save_result(result, part, options.standing)
     print(*summary(result.report), f"Wrote {part} and {batch.report_path(part).name}.", sep="\n")
     if watcher.stopped:
         raise KeyboardInterrupt(f"Stopped by Ctrl-C; {part} is the best design so far. --resume goes on from it.")

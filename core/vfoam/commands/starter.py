@@ -49,12 +49,14 @@ def write_starter(
 
 def _new_job(shape: Path, process: str | None) -> Job:
     """Where a new set-up differs from the defaults, which keep the meaning of old files."""
-    job = Job(shape=shape, foam=FoamSettings(lining=LINING))
+    job = Job(shape=shape, foam=FoamSettings(lining=LINING), print=PrintSettings(self_supporting=True))
     if process is None:
         return job
     preset = PROCESSES[process]
     foam = replace(job.foam, min_strut=preset.min_strut)
-    return replace(job, foam=foam, print=PrintSettings(process=process, drain=preset.drain))
+    return replace(
+        job, foam=foam, print=PrintSettings(process=process, drain=preset.drain, self_supporting=process != "powder")
+    )
 
 
 def _sizes(contents: Contents, scale: float | None) -> list[Reading]:

@@ -7,7 +7,7 @@ import numpy as np
 from manifold3d import Manifold
 
 from vfoam.foam.cells import Cells
-from vfoam.foam.foam import Builder, Design, Foam, Pullback
+from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope
 from vfoam.foam.paint import painted_widths
 from vfoam.foam.seeds import SAMPLES_PER_SEED, resampled, spread
 from vfoam.foam.sizing import Sizing
@@ -76,6 +76,14 @@ class Pattern(ABC):
             return self.samples(count, rng)
         spacing = self.cell * (self.problem.job.foam.cells / (POOL * count)) ** (1 / self.sizing.dimension)
         return resampled(self.samples(POOL * count, rng), count, self.sizing, spacing, rng)
+
+    def added_volume(self, foam: Foam) -> tuple[float, Slope]:
+        """For the optimizer: about how much the part will gain that no model sees in the foam, and its gradient."""
+        return 0.0, Slope(np.zeros_like(foam.points), np.zeros_like(foam.radii))
+
+    def as_built(self, foam: Foam) -> Foam:
+        """For an analysis of the finished part: the foam with the members that only its solid has."""
+        return foam
 
     @abstractmethod
     def samples(self, count: int, rng: np.random.Generator) -> np.ndarray:

@@ -46,6 +46,7 @@ def check_job(job: Job) -> None:
     for name, region in named_regions(job):
         _check_region(region, name)
     _check_goal(job)
+    _check_standing(job)
     check_memory(0, job.foam.cells)
     if isinstance(job.shape, Mesh):
         check_mesh(job.shape, job)
@@ -71,6 +72,19 @@ def check_mesh(mesh: Mesh, job: Job) -> None:
                 f"{len(vertices) - 1}. Mark the region again on this mesh."
             )
     _check_size(float(np.ptp(used, axis=0).max()) * job.scale, job)
+
+
+def _check_standing(job: Job) -> None:
+    axis, printer = job.foam.axis, job.print
+    if (
+        printer.self_supporting
+        and printer.process == "filament"
+        and job.foam.pattern == "walls"
+        and axis not in printer.up
+    ):
+        raise JobError(
+            f'Walls along {axis} lie on their side when {printer.up} is up, and cannot stand. Set up = "{axis}".'
+        )
 
 
 def check_vertices(vertices: np.ndarray) -> None:

@@ -81,7 +81,12 @@ class Search:
     def overcount(self, analysis: Analysis) -> float:
         """The foam's own volume by the model, over the true one."""
         fixed, true = self.pattern.problem.plate_volume, self.pattern.volume(analysis.foam)
-        return float(np.clip((analysis.volumes.sum() - fixed) / max(true - fixed, 1e-3 * true), 0.5, 2))
+        own = analysis.volumes.sum() + self._added(analysis.foam).value - fixed
+        return float(np.clip(own / max(true - fixed, 1e-3 * true), 0.5, 2))
+
+    def _added(self, foam: Foam) -> Measure:
+        volume, slope = self.pattern.added_volume(foam)
+        return Measure(volume, lambda: slope)
 
     def _move_seeds(self, design: Design, still: bool = False) -> Iterator[Iterate]:
         pattern, problem, moves = self.pattern, self.pattern.problem, self._moves(still)
@@ -155,13 +160,13 @@ class Search:
         def evaluate(points: np.ndarray, radii: np.ndarray) -> tuple[State, list[Measure]]:
             analysis, pullback = analyse(points, radii)
             state = Equilibrium(analysis, self.aim.cases)
-            own_volume = (measures.volume(state) + -fixed) * (1 / overcount)
+            own_volume = (measures.volume(state) + self._added(analysis.foam) + -fixed) * (1 / overcount)
             objective, *constraints = (each.pulled(pullback) for each in posed(state, own_volume))
             return state, [regular(objective, points), *constraints]
 
         for step in descend(evaluate, points, radii, limits):
             analysis, compliance = step.state.structure, step.state.compliance @ step.state.of_role("given")
-            volume = fixed + (analysis.volumes.sum() - fixed) / overcount
+            volume = fixed + (analysis.volumes.sum() + self._added(analysis.foam).value - fixed) / overcount
             yield Iterate(design_of(step), analysis.foam, float(compliance), float(volume), overcount)
 
     def _analyse_built(self, build: Builder, points: np.ndarray, radii: np.ndarray) -> tuple[Analysis, Pullback]:

@@ -10,6 +10,9 @@ import numpy as np
 
 from vfoam.job.errors import JobError
 from vfoam.job.files import write_whole
+from vfoam.job.job import direction_of
+from vfoam.job.settings import PrintSettings
+from vfoam.part.slicer_settings import slicer_files
 
 SUFFIXES = (".stl", ".3mf")
 FAR = 100  # times its size from the origin, a part has lost two of its seven digits
@@ -19,6 +22,7 @@ DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 CONTENT_TYPES = (
     '<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">'
     '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+    '<Default Extension="config" ContentType="application/xml"/>'
     '<Default Extension="model" ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/></Types>'
 )
 RELATIONSHIPS = (
@@ -28,12 +32,36 @@ RELATIONSHIPS = (
 )
 
 
-def write_part(vertices: np.ndarray, faces: np.ndarray, path: str | Path, name: str = "part") -> None:
-    """Write an STL or a 3MF, as the suffix says, whole or not at all."""
+def write_part(
+    vertices: np.ndarray,
+    faces: np.ndarray,
+    path: str | Path,
+    name: str = "part",
+    printer: PrintSettings | None = None,
+    standing: bool = False,
+    supports: bool = True,
+) -> None:
+    """Write an STL or a 3MF, as the suffix says, whole or not at all.
+
+    With a `printer`, a 3MF carries the slicer's settings, `supports` from the bed among them; and the part can be
+    `standing` on the bed with the printer's up along z.
+    """
     suffix = Path(path).suffix.lower()
     if suffix not in SUFFIXES:
         raise JobError(f"Cannot write a part as {Path(path).name}. End its name with .stl or .3mf.")
-    write_whole(path, _stl(vertices, faces) if suffix == ".stl" else _3mf(vertices, faces, name))
+    if standing:
+        vertices = vertices @ upright((printer or PrintSettings()).up).T
+        vertices = vertices - vertices.min(axis=0)
+    name = NOT_XML.sub(" ", name)
+    settings = slicer_files(printer, name, len(faces), supports) if printer else {}
+    write_whole(path, _stl(vertices, faces) if suffix == ".stl" else _3mf(vertices, faces, name, settings))
+
+
+def upright(up: str) -> np.ndarray:
+    """The rotation (3, 3) that takes a direction such as "-x" to z. Its rows are the bed's axes and that direction."""
+    top = direction_of(up)
+    first = np.eye(3)[1 if top[0] else 0]
+    return np.array([first, np.cross(top, first), top]) + 0.0
 
 
 def single_precision(vertices: np.ndarray) -> np.ndarray:
@@ -64,14 +92,14 @@ def _stl(vertices: np.ndarray, faces: np.ndarray) -> bytes:
     return b"vfoam part, in millimetres".ljust(80) + len(faces).to_bytes(4, "little") + facets.tobytes()
 
 
-def _3mf(vertices: np.ndarray, faces: np.ndarray, name: str) -> bytes:
+def _3mf(vertices: np.ndarray, faces: np.ndarray, name: str, settings: dict[str, str]) -> bytes:
     """A part far from the origin is moved to it: slicers would round it to single precision, even after a transform."""
     corner = vertices.min(axis=0)
     far = np.abs(corner).max() > FAR * np.ptp(vertices, axis=0).max()
     points = single_precision(vertices - corner if far else vertices)
     model = (
         '<model unit="millimeter" xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02">\n'
-        f'<resources><object id="1" type="model" name={quoteattr(NOT_XML.sub(" ", name))}><mesh>\n<vertices>\n'
+        f'<resources><object id="1" type="model" name={quoteattr(name)}><mesh>\n<vertices>\n'
         + _rows('<vertex x="%.9g" y="%.9g" z="%.9g"/>\n', points)
         + "</vertices>\n<triangles>\n"
         + _rows('<triangle v1="%d" v2="%d" v3="%d"/>\n', faces)
@@ -81,7 +109,7 @@ def _3mf(vertices: np.ndarray, faces: np.ndarray, name: str) -> bytes:
     files = {"[Content_Types].xml": CONTENT_TYPES, "_rels/.rels": RELATIONSHIPS, "3D/3dmodel.model": model}
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        for member, text in files.items():  # a bare ZipInfo has a fixed date, so the same part gives the same bytes
+        for member, text in (files | settings).items():  # a bare ZipInfo has a fixed date, so the bytes repeat
             archive.writestr(zipfile.ZipInfo(member), DECLARATION + text, zipfile.ZIP_DEFLATED, compresslevel=3)
     return buffer.getvalue()
 

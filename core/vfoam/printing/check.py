@@ -4,104 +4,132 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from vfoam.job.presets import PROCESSES
+from vfoam.job.settings import PrintSettings
 from vfoam.part.build import Part
-from vfoam.part.drains import up_vector
 from vfoam.part.solids import find_shells
+from vfoam.printing.islands import low_points
+from vfoam.printing.layers import Hanging, hanging_places
+from vfoam.printing.orientation import best_up
+from vfoam.printing.printer import LAYER, Printer
 from vfoam.problem.problem import Problem
 from vfoam.shape.surface import area_vectors
-from vfoam.shape.topology import groups, half_edges
 
-LAYER = 0.2  # mm; a common layer of filament, and about what resin bears without support
-STEEPEST = np.sin(np.radians(44.9))  # the usual 45° rule, which a face at just that angle passes
-FEW = 0.02  # a share of overhanging struts or surface too small to warn of
+GRACE = 0.1  # degrees, so that a face at just the overhang passes
+NOTABLE = 25.0  # mm² in all, or a thousandth of the surface: less than that is specks, each under a line of filament
+MOST_SHOWN = 5000  # hanging points, for the viewport
 
 
 @dataclass(frozen=True, eq=False)
 class PrintCheck:
     """Figures in mm, and what the viewport highlights.
 
-    `trapped` (k, 3) has a point in each sealed void, `low_points` (k, 3) the places that start in mid-air, and
-    `overhangs` (k, 2, 3) the ends of each strut or wall that leans more than 45° from upright.
+    `trapped` (k, 3) has a point in each sealed void, and `overhangs` (k, 2, 3) the ends of each strut or wall that
+    leans too far with nothing built under it. Where no support from outside reaches, `low_points` (k, 3) start in
+    mid-air and `hanging` (k, 3) are samples of what neither stands on the layer below nor bridges.
     """
 
-    process: str
-    up: str
+    settings: PrintSettings
     pieces: int
     thinnest: float
     trapped_volume: float
     trapped: np.ndarray
+    islands: int
     low_points: np.ndarray
     overhangs: np.ndarray
     overhang_share: float
     overhang_surface_share: float
+    hanging: np.ndarray
+    hanging_area: float
+    outer_area: float
+    surface: float
+    best_up: str
     warnings: tuple[str, ...] = ()
+
+    @property
+    def process(self) -> str:
+        return self.settings.process
+
+    @property
+    def up(self) -> str:
+        return self.settings.up
+
+    @property
+    def needs_supports(self) -> bool:
+        """From outside, under the shape's own overhangs."""
+        return self.outer_area > max(NOTABLE, 1e-3 * self.surface)
 
     def summary(self) -> dict[str, Any]:
         return {
             "process": self.process,
             "up": self.up,
+            "best_up": self.best_up,
             "pieces": self.pieces,
             "thinnest_mm": self.thinnest,
             "sealed_voids": len(self.trapped),
             "trapped_mm3": self.trapped_volume,
-            "low_points": len(self.low_points),
+            "low_points": self.islands,
+            "inner_islands": len(self.low_points),
+            "hanging_mm2": self.hanging_area,
+            "hanging_share": self.hanging_area / self.surface,
+            "needs_supports": self.needs_supports,
             "overhang_share": self.overhang_share,
             "overhang_surface_share": self.overhang_surface_share,
         }
 
 
-def check_print(problem: Problem, part: Part) -> PrintCheck:
-    up = up_vector(problem)
+def check_print(problem: Problem, part: Part, safety: np.ndarray | None = None) -> PrintCheck:
+    """`safety` (3,) is the part's safety factor with x, y or z up, if it has loads."""
+    settings, printer = problem.job.print, Printer.of(problem.job)
+    up, filament = printer.up, settings.process == "filament"
     heights = part.vertices @ up
-    bed = heights.min()
     shells = find_shells(part.vertices, part.faces)
     voids = np.flatnonzero(shells.volumes < 0).tolist()
     areas = area_vectors(part.vertices[part.faces])
     sizes = np.linalg.norm(areas, axis=1)
-    hanging = (areas @ up < -np.sqrt(1 - STEEPEST**2) * sizes) & (heights[part.faces].max(axis=1) > bed + LAYER)
-    overhangs, share = _overhangs(problem, part, up, bed)
+    leaning = areas @ up < -np.sin(np.radians(settings.overhang + GRACE)) * sizes
+    leaning &= heights[part.faces].max(axis=1) > heights.min() + LAYER
+    overhangs, share = _overhangs(problem, part, printer, heights.min())
+    islands = low_points(part.vertices, part.faces, up)
+    hanging = hanging_places(part.vertices, part.faces, printer) if filament else Hanging(islands[:0], LAYER)
+    inner = hanging.only(printer.out_of_reach(problem.shape, hanging.points))
+    lowest = islands[printer.out_of_reach(problem.shape, islands, slanting=not filament)]
+    if filament:  # a dimple right beside the layer below is held by it
+        lowest = lowest[KDTree(inner.points).query(lowest)[0] < 2 * inner.pixel]
     check = PrintCheck(
-        process=problem.job.print.process,
-        up=problem.job.print.up,
+        settings=settings,
         pieces=len(shells.volumes) - len(voids),
         thinnest=2 * float(part.foam.radii.min()) if len(part.foam.radii) else problem.job.foam.min_strut,
         trapped_volume=float(np.abs(shells.volumes[voids]).sum()),
         trapped=np.array([_lowest(shells.only([void])[0], up) for void in voids]).reshape(-1, 3),
-        low_points=part.vertices[_low_points(part, heights - bed, areas @ up)],
-        overhangs=overhangs,
+        islands=len(islands),
+        low_points=lowest,
+        overhangs=overhangs[:0] if settings.self_supporting else overhangs,
         overhang_share=share,
-        overhang_surface_share=float(sizes[hanging].sum() / sizes.sum()),
+        overhang_surface_share=float(sizes[leaning].sum() / sizes.sum()),
+        hanging=inner.points[:: 1 + len(inner.points) // MOST_SHOWN],
+        hanging_area=inner.area,
+        outer_area=hanging.area - inner.area,
+        surface=float(sizes.sum()),
+        best_up=best_up(problem, part.foam, safety),
     )
-    return replace(check, warnings=tuple(_advice(problem, part, check)))
+    return replace(check, warnings=(*_advice(problem, part, check), *_support_advice(part, check)))
 
 
 def _lowest(points: np.ndarray, up: np.ndarray) -> np.ndarray:
     return points[np.argmin(points @ up)]
 
 
-def _low_points(part: Part, heights: np.ndarray, upward_areas: np.ndarray) -> np.ndarray:
-    """The lowest vertex of each island: a stretch of surface within one layer that nothing below leads up to."""
-    layers = np.floor(heights / LAYER + 0.01).astype(int)
-    edges = half_edges(part.faces)
-    start, end = edges.T
-    stretch = groups(len(heights), edges[layers[start] == layers[end]])
-    held = np.bincount(stretch[start], layers[end] < layers[start]) > 0
-    faces_down = np.bincount(stretch[part.faces.ravel()], np.repeat(upward_areas, 3)) < 0  # else a hollow's floor
-    order = np.argsort(heights, kind="stable")
-    lowest = order[np.unique(stretch[order], return_index=True)[1]]
-    return lowest[~held & faces_down & (layers[lowest] > 0)]
-
-
-def _overhangs(problem: Problem, part: Part, up: np.ndarray, bed: float) -> tuple[np.ndarray, float]:
+def _overhangs(problem: Problem, part: Part, printer: Printer, bed: float) -> tuple[np.ndarray, float]:
     """The struts or walls that overhang, and their share by length. Those in a plate or on the bed are held."""
     foam = part.foam
     ends = foam.points[foam.edges]
-    if not len(ends) or (foam.axis is not None and up[foam.axis]):
+    if not len(ends) or (foam.axis is not None and printer.up[foam.axis]):
         return ends[:0], 0.0
-    heights = ends @ up - bed
-    leaning = np.ptp(heights, axis=1) < STEEPEST * foam.lengths
+    heights = ends @ printer.up - bed
+    leaning = np.ptp(heights, axis=1) < np.cos(np.radians(printer.overhang + GRACE)) * foam.lengths
     on_bed = heights.max(axis=1) < foam.radii + LAYER
     overhangs = leaning & ~on_bed & (problem.plate_field(ends.mean(axis=1)) < 0)
     return ends[overhangs], float(foam.lengths[overhangs].sum() / max(foam.lengths.sum(), 1e-300))
@@ -126,32 +154,22 @@ def _advice(problem: Problem, part: Part, check: PrintCheck) -> list[str]:
         )
     elif any(drain.diameter < 0.8 * limits.drain for drain in part.drains):
         advice.append(f"The holes may be too small to let {process} out. Set drain to {limits.drain:g} mm.")
-    if process == "resin" and len(check.low_points):
-        places = "1 place starts" if len(check.low_points) == 1 else f"{len(check.low_points)} places start"
-        axis, turn = problem.job.foam.axis, "Another up direction may have fewer."
-        if walls and axis not in check.up:
-            turn = f"Walls print best with {axis} up."
-        advice.append(
-            f"{places} in mid-air. On a resin printer each needs a support, and those deep in the foam are hard to "
-            f"remove. {turn}"
-        )
-    if process == "filament":
-        advice += _filament_advice(part, check)
     return advice
 
 
-def _filament_advice(part: Part, check: PrintCheck) -> list[str]:
-    if part.foam.axis is None and (check.overhang_share > FEW or len(check.low_points)):
-        return [
-            f"{check.overhang_share:.0%} of the strut length leans more than 45°. A filament printer will need support "
-            'inside the foam, where it can hardly be removed. Use pattern = "walls", which prints without.'
-        ]
-    if check.overhang_share > FEW:
-        return [f"The walls lie on their side and need support. Print with {'xyz'[part.foam.axis or 0]} up."]
-    if check.overhang_surface_share > FEW or len(check.low_points):
-        return [
-            f"The walls need no support, but {check.overhang_surface_share:.0%} of the surface overhangs: the shape "
-            "itself, or pads and skin that bridge the cells. Allow supports on the build plate only, as those in the "
-            "cells cannot be removed. Bridges over about 5 mm may sag; more cells shorten them."
-        ]
-    return []
+def _support_advice(part: Part, check: PrintCheck) -> list[str]:
+    """Only of what a slicer's supports cannot reach."""
+    count, axis = len(check.low_points), part.foam.axis
+    if check.hanging_area > max(NOTABLE, 1e-3 * check.surface):
+        fault = f"{check.hanging_area:.0f} mm² inside the part hang in the air"
+    elif count and check.process != "powder":
+        fault = f"{count} place{' starts' if count == 1 else 's start'} in mid-air inside the part"
+    else:
+        return []
+    if axis is not None and "xyz"[axis] not in check.up:
+        cure = f"The walls lie on their side: print with {'xyz'[axis]} up."
+    elif check.settings.self_supporting:
+        cure = "Try another variation or up direction."
+    else:
+        cure = "Turn on self_supporting, which shapes the foam so that it needs none."
+    return [f"{fault}, where a support could not be removed. {cure}"]

@@ -75,12 +75,16 @@ def _require(condition: bool | np.bool_) -> None:
         raise ValueError("the arrays do not make a design")
 
 
-def save_result(result: "Result", path: str | Path) -> None:
-    """Write the part to `path`, and its design and report beside it. The report comes last: it marks a whole set."""
+def save_result(result: "Result", path: str | Path, standing: bool = False) -> None:
+    """Write the part to `path`, and its design and report beside it. The report comes last: it marks a whole set.
+
+    The part is `standing` on the bed as it prints, or else where its shape is.
+    """
     from vfoam.part.export import write_part
 
     path = Path(path)
     report = json.dumps(result.report, indent=2, allow_nan=False) + "\n"
     save_design(result.design, design_path(path))
-    write_part(result.part.vertices, result.part.faces, path, path.stem)
+    part, check = result.part, result.print_check
+    write_part(part.vertices, part.faces, path, path.stem, check.settings, standing, check.needs_supports)
     write_whole(report_path(path), report.encode())

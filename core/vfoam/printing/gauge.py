@@ -1,0 +1,94 @@
+"""How much a scaffold adds to a foam's volume, without a mesh."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from vfoam.foam.foam import Foam
+from vfoam.printing.feet import between
+from vfoam.printing.hulls import unit
+from vfoam.printing.printer import Printer
+from vfoam.printing.scaffold import Scaffold, rods, scaffold_of, within
+from vfoam.printing.site import Site
+from vfoam.problem.problem import Problem
+from vfoam.shape.surface import Surface
+
+SAMPLES = 20_000  # give the volume of webs and props to about 2%
+CORBELS = 0.1  # what the last pass adds, as a share of webs and props: 3% to 20% on the benchmark jobs
+ALIKE = 0.1  # radii that differ by less than this share have about the same webs and props
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """Fitting the fill changes only the radii, and little. So one `foam`'s scaffold serves, with its keels scaled."""
+
+    foam: Foam
+    webs: float
+    keels: float
+    radius: float
+
+    @classmethod
+    def of(cls, foam: Foam, site: Site) -> Self:
+        problem, printer = site.problem, site.printer
+        scaffold = scaffold_of(foam, site)
+        webs = (1 + CORBELS) * web_volume(scaffold, foam, problem, printer)
+        return cls(foam, webs, keel_volume(scaffold, foam, problem, printer), printer.radius)
+
+    def suits(self, foam: Foam) -> bool:
+        same = foam.points is self.foam.points and foam.edges is self.foam.edges
+        return same and np.allclose(foam.radii, self.foam.radii, rtol=ALIKE, atol=0)
+
+    def volume(self, foam: Foam) -> float:
+        return self.webs + self.keels * self._girth(foam) / max(self._girth(self.foam), 1e-300)
+
+    def _girth(self, foam: Foam) -> float:
+        return float(np.maximum(foam.radii**2 - self.radius**2, 0) @ foam.lengths)
+
+
+def keel_volume(scaffold: Scaffold, foam: Foam, problem: Problem, printer: Printer) -> float:
+    """Outside the foam and the plates, from points in the wedge of two tangents under each strut."""
+    spans, lean = scaffold.ends[:, 1] - scaffold.ends[:, 0], printer.lean
+    half_width, height = scaffold.radii * np.cos(lean), scaffold.radii * np.cos(lean) / np.tan(lean)
+    wedges = half_width * height * printer.rise_and_run(spans)[1]
+    if not wedges.sum():
+        return 0.0
+    keel = _drawn(wedges, SAMPLES // 2)
+    along, above, aside = np.random.default_rng(0).random((3, len(keel)))
+    under = scaffold.radii[keel] / np.sin(lean) - np.sqrt(above) * height[keel]
+    across = unit(np.cross(printer.up, spans), printer.frame[1])[keel]
+    points = between(scaffold.ends[keel], along) - under[:, None] * printer.up
+    points += (np.sqrt(above) * (2 * aside - 1) * half_width[keel])[:, None] * across
+    points = points[np.sqrt(above) * height[keel] > printer.radius * (1 / np.sin(lean) - 1)]  # the tip is round
+    return float(len(_in_air(points, [foam], problem, printer)) / len(keel) * wedges.sum())
+
+
+def _drawn(weights: np.ndarray, count: int) -> np.ndarray:
+    return np.searchsorted(weights.cumsum(), (np.arange(count) + 0.5) / count * weights.sum())
+
+
+def _in_air(points: np.ndarray, foams: list[Foam], problem: Problem, printer: Printer) -> np.ndarray:
+    points = points[problem.in_room(points)]
+    for foam in foams:
+        points = points[~within(points, foam, printer)]
+    return points
+
+
+def web_volume(scaffold: Scaffold, foam: Foam, problem: Problem, printer: Printer) -> float:
+    """Of webs and props, outside the foam, its keels and the plates. A point counts for the nearest of them alone."""
+    triangles = np.concatenate([scaffold.webs[:, [0, 2, 1]], scaffold.props[:, [0, 1, 1]]])
+    if not len(triangles):
+        return 0.0
+    rng, radius = np.random.default_rng(0), 1.03 * printer.radius  # the circle with the area of the balls' rings
+    frames = np.linalg.svd(triangles - triangles.mean(axis=1, keepdims=True))[2]
+    local = triangles @ frames.swapaxes(1, 2)
+    low, size = local.min(axis=1) - radius, np.ptp(local, axis=1) + 2 * radius
+    boxes = size.prod(axis=1)
+    box = _drawn(boxes, SAMPLES)
+    points = np.einsum("nd,nde->ne", low[box] + size[box] * rng.random((SAMPLES, 3)), frames[box])
+    distance, nearest, _ = Surface(triangles.reshape(-1, 3), np.arange(triangles.size // 3).reshape(-1, 3)).closest(
+        points
+    )
+    keels = rods(scaffold.keels, np.full(len(scaffold.keels), radius))
+    points = _in_air(points[(distance < radius) & (nearest == box)], [foam, keels], problem, printer)
+    return float(len(points) / SAMPLES * boxes.sum())

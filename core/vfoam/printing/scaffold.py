@@ -1,0 +1,128 @@
+"""What a foam needs beneath it on a filament printer.
+
+A thick strut or joint grows from a *keel*, a thinnest one some way below it. A keel that leans too far is cut into
+*spans*. Under each span a *web* fills down to a level bridge, whose far end, the *heel*, stands on a *prop*.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vfoam.foam.field import Field
+from vfoam.foam.foam import Foam
+from vfoam.printing.ceilings import ribs_over
+from vfoam.printing.feet import HIDDEN, Footholds, between, distance_to, place_props, runs
+from vfoam.printing.printer import Printer
+from vfoam.printing.site import Site
+
+
+@dataclass(frozen=True, eq=False)
+class Scaffold:
+    """`webs` (w, 3, 3) are triangles and `props` (p, 2, 3) lines, both as thick as the thinnest strut.
+
+    A keel fills the room between a strut, with its `ends` (k, 2, 3) and `radii` (k,), and the line `keels` (k, 2, 3).
+    `braces` (p, 2, 3) are the props as they act: from each foot through the web to what it holds.
+    """
+
+    webs: np.ndarray
+    props: np.ndarray
+    braces: np.ndarray
+    keels: np.ndarray
+    ends: np.ndarray
+    radii: np.ndarray
+    footholds: Footholds
+
+
+def scaffold_of(foam: Foam, site: Site) -> Scaffold:
+    printer = site.printer
+    struts = foam if foam.axis is None else Foam(np.empty((0, 3)), np.empty((0, 2), int), np.empty(0))
+    ribs = ribs_over(foam, site.plates, printer)
+    ends = struts.points[rising(struts, printer)]
+    keels = site.keel(ends.reshape(-1, 3), np.repeat(struts.radii, 2)).reshape(-1, 2, 3)
+    leaning = leans(ends, printer)
+    joints, sizes = loose_joints(struts, printer)
+    tips = site.keel(struts.points[joints], sizes)
+
+    spans = np.concatenate([spans_of(keels[leaning], printer), _lone(tips)])
+    probes = np.linspace(spans[:, 0], spans[:, 1], 3).reshape(-1, 3)
+    held = site.held(probes) | within(probes, _cores(ends, keels, struts.radii, leaning, printer), printer)
+    spans = spans[~held.reshape(3, -1).all(axis=0)]
+    rib_ends = ribs.points[ribs.edges]
+    rib_feet = _lone(ribs.points[loose_joints(ribs, printer)[0]])
+    spans = np.concatenate([spans, spans_of(rib_ends, printer), rib_feet])
+
+    thick = struts.radii > (1 + HIDDEN / 2) * printer.radius
+    footholds = site.footholds(foam).with_rods(keels[thick & leaning], printer.radius)
+    props, footholds = place_props(spans, footholds, site.problem.shape, printer)
+    webs = np.concatenate([spans, props.heels[:, None]], axis=1)
+    webs = webs[np.ptp(spans, axis=1).any(axis=1)]
+
+    keeled, balls = thick & leaning, sizes > (1 + HIDDEN / 2) * printer.radius
+    return Scaffold(
+        webs,
+        props.ends,
+        np.stack([props.feet, spans[:, 1]], axis=1)[props.needed],
+        np.concatenate([keels[keeled], _lone(tips[balls])]),
+        np.concatenate([ends[keeled], _lone(struts.points[joints[balls]])]),
+        np.append(struts.radii[keeled], sizes[balls]),
+        footholds,
+    )
+
+
+def rising(foam: Foam, printer: Printer) -> np.ndarray:
+    """The foam's edges, each from its low end."""
+    falls = np.diff((foam.points @ printer.up)[foam.edges], axis=1) < 0
+    return np.where(falls, foam.edges[:, ::-1], foam.edges)
+
+
+def leans(ends: np.ndarray, printer: Printer) -> np.ndarray:
+    """Which rising struts (m, 2, 3) get further past the overhang than their facets are rough."""
+    rise, run = printer.rise_and_run(ends[:, 1] - ends[:, 0])
+    return run > printer.run * rise + 0.1 * printer.radius
+
+
+def spans_of(lines: np.ndarray, printer: Printer) -> np.ndarray:
+    """The lines (m, 2, 3) in equal pieces that one bridge each can carry, each from its low end."""
+    rise, run = printer.rise_and_run(lines[:, 1] - lines[:, 0])
+    lines = np.where(rise[:, None, None] < 0, lines[:, ::-1], lines)
+    counts = np.maximum(np.ceil((run - printer.run * np.abs(rise) / 2) / printer.bridge), 1).astype(int)
+    line, rank = runs(counts)
+    return np.stack([between(lines[line], (rank + end) / counts[line]) for end in (0, 1)], axis=1)
+
+
+def loose_joints(foam: Foam, printer: Printer) -> tuple[np.ndarray, np.ndarray]:
+    """The joints whose ball no strut from below carries, and their radii.
+
+    A steep strut carries it if it holds the tip of the ball's keel; one that leans, if its own keel is as deep.
+    """
+    edges, sizes = rising(foam, printer), np.zeros(len(foam.points))
+    np.maximum.at(sizes, edges.ravel(), np.repeat(foam.radii, 2))
+    top, ends, slack = edges[:, 1], foam.points[edges], HIDDEN * printer.radius
+    tips = ends[:, 1] - ((sizes[top] - printer.radius) / np.sin(printer.lean))[:, None] * printer.up
+    holds_tip = distance_to(ends, tips) <= foam.radii - printer.radius + slack
+    carries = np.where(leans(ends, printer), foam.radii > sizes[top] - slack / 2, holds_tip)
+    joints = np.setdiff1d(edges, top[carries])
+    return joints, sizes[joints]
+
+
+def _cores(ends: np.ndarray, keels: np.ndarray, radii: np.ndarray, leaning: np.ndarray, printer: Printer) -> Foam:
+    """Where a thinnest strut would lie hidden in a thick one or in its keel. No strut's own keel does."""
+    room = radii - printer.radius
+    thick, keeled = room > printer.radius / 2, (room > printer.radius) & leaning
+    halfway = (ends[keeled] + keels[keeled]) / 2
+    return rods(np.concatenate([ends[thick], halfway]), np.append(room[thick], room[keeled] / 2))
+
+
+def rods(ends: np.ndarray, radii: np.ndarray) -> Foam:
+    """Struts (m, 2, 3) that share no joints."""
+    return Foam(ends.reshape(-1, 3), np.arange(2 * len(ends)).reshape(-1, 2), radii)
+
+
+def within(points: np.ndarray, foam: Foam, printer: Printer) -> np.ndarray:
+    if not len(points) or not len(foam.edges):
+        return np.zeros(len(points), bool)
+    return Field(points, printer.radius / 4, 0.0, foam.axis)(foam)[0] > 0
+
+
+def _lone(points: np.ndarray) -> np.ndarray:
+    return np.repeat(points[:, None], 2, axis=1)

@@ -1,0 +1,100 @@
+"""Parts that support themselves, judged by slices of their meshes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import shapes
+import vfoam
+from loaded import assert_slopes, compliance_of
+from parts import lattice
+from vfoam.foam.foam import Foam
+from vfoam.job.checks import check_job
+from vfoam.optimize.measures import Measure
+from vfoam.part.build import build_part
+from vfoam.part.solids import solid_of
+from vfoam.printing.check import check_print
+from vfoam.printing.price import scaffold_price
+from vfoam.printing.printer import Printer
+from vfoam.problem.prepare import prepare
+from vfoam.study import study_of
+
+FILAMENT = {"process": "filament", "self_supporting": True, "min_strut": 1.2, "cells": 10, "bridge": 6.0}
+
+
+def study(mesh=None, **changes):
+    return study_of(prepare(shapes.job(mesh or shapes.box(26, 26, 22), **FILAMENT | changes)))
+
+
+def even_part(found):
+    return build_part(found.pattern, found.even_foam, found.problem.job.fill)
+
+
+def beyond_any_bridge(part, bridge):
+    """The area of the layers that is over half a bridge from the layer below, which needs no notion of a bridge."""
+    solid = solid_of(part.vertices, part.faces)
+    layers = [solid.slice(height) for height in np.arange(0.1, part.vertices[:, 2].max(), 0.4)]
+    return sum(
+        (layer - below.offset(bridge / 2 + 0.4)).area() for below, layer in zip(layers, layers[1:], strict=False)
+    )
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [{}, {"skin": 1.0, "fill": 0.4}, {"pattern": "walls", "cells": 4, "fill": 0.42}, {"style": "organic", "fill": 0.3}],
+    ids=str,
+)
+def test_nothing_hangs_inside_a_self_supporting_part_and_it_keeps_its_fill(kind):
+    plain, standing = study(**kind | {"self_supporting": False}), study(**kind)
+    before, after = even_part(plain), even_part(standing)
+    assert beyond_any_bridge(before, 6) > 5 and beyond_any_bridge(after, 6) < 0.1
+    assert after.volume == pytest.approx(before.volume, rel=0.02)
+    loose, held = check_print(plain.problem, before), check_print(standing.problem, after)
+    assert any("self_supporting" in warning for warning in loose.warnings)
+    assert held.hanging_area < loose.hanging_area / 30 and not len(held.low_points)
+
+
+def test_on_resin_an_inner_island_gets_a_prop():
+    grid = lattice(count=2)
+    hook = replace(grid, points=np.vstack([grid.points, (10, 10, 12)]), edges=np.vstack([grid.edges, (1, 8)]))
+    hook = replace(hook, radii=np.full(len(hook.edges), 0.8))
+    counts = []
+    for wanted in (False, True):
+        found = study(shapes.box(), process="resin", self_supporting=wanted)
+        counts.append(len(check_print(found.problem, build_part(found.pattern, hook, None)).low_points))
+    assert counts == [1, 0]
+
+
+def test_upright_struts_cost_nothing_and_level_ones_by_their_length():
+    printer = Printer.of(shapes.job(**FILAMENT))
+
+    def price(*end):
+        return scaffold_price(
+            Foam(np.array([(0, 0, 0), end]), np.array([(0, 1)]), np.ones(1)), np.ones(1), printer, 10
+        )[0]
+
+    assert price(2.0, 0, 12) < 1e-3 * price(12.0, 0, 0)
+    assert price(0, 24.0, 0) == pytest.approx(2 * price(12.0, 0, 0), rel=0.05)
+
+
+def test_the_price_has_the_slope_of_finite_differences():
+    foam, printer = lattice(shake=2.0), Printer.of(shapes.job(**FILAMENT, up="-x"))
+
+    def measure(points, radii):
+        value, slope = scaffold_price(Foam(points, foam.edges, radii), np.arange(len(radii)) % 3 > 0, printer, 10)
+        return [Measure(value, lambda: slope)]
+
+    assert_slopes(measure, foam.points, foam.radii)
+
+
+def test_beams_feel_the_props():
+    found = study()
+    built = found.pattern.as_built(found.even_foam)
+    assert built.lengths.sum() > 1.1 * found.even_foam.lengths.sum()
+    assert 0.3 < compliance_of(found.beams, built) / compliance_of(found.beams, found.even_foam) < 0.97
+
+
+def test_walls_that_lie_on_their_side_are_refused():
+    with pytest.raises(vfoam.JobError, match='up = "z"'):
+        check_job(shapes.job(**FILAMENT, pattern="walls", up="x"))
