@@ -61,3 +61,13 @@ def test_each_sample_is_ready_to_run(addon, name):
     assert bool(job.foam.skin) == (name == "bone")
     assert bool(job.loads[0].region.weights) == (name == "insole")
     assert scenes.panel(addon).can_press("Make Foam")
+
+
+def test_the_panel_names_a_library_that_does_not_load(addon, monkeypatch):
+    addon.live.cancel()
+    monkeypatch.setattr(addon.worker, "START", f"import sys; sys.modules['scipy'] = None; {addon.worker.START}")
+    shape = scenes.cube()
+    scenes.tick_until(addon.live, lambda: addon.live.watch(shape))
+    addon.live.cancel()
+    said = scenes.panel(addon).text
+    assert "library scipy" in said and "install its zip again" in said
