@@ -1,7 +1,8 @@
 """From a job to a part and its report. The panel, the commands and the Python API all come through here."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -14,6 +15,7 @@ from vfoam.foam.foam import Design, Foam
 from vfoam.foam.resume import resumed
 from vfoam.job.job import Job
 from vfoam.part.build import Part, build_part
+from vfoam.part.shading import Shading, shading_of
 from vfoam.printing.check import PrintCheck, check_print
 from vfoam.problem.prepare import prepare
 from vfoam.problem.problem import Problem
@@ -35,6 +37,13 @@ class Result:
     print_check: PrintCheck
     stress: np.ndarray | None = None
     deflection: np.ndarray | None = None
+    problem: Problem | None = field(default=None, repr=False)
+
+    @cached_property
+    def shading(self) -> Shading | None:
+        """How to shade the part smoothly. It takes about a second, so it is worked out when asked for."""
+        part, problem = self.part, self.problem
+        return problem and shading_of(problem.shape, part.vertices, part.faces, problem.job.foam.min_strut / 2)
 
 
 @threadpool_limits.wrap(1)  # its threads gain nothing on small matrices, and their number would change the bytes
@@ -80,7 +89,7 @@ def _result(
     printing = check_print(problem, part, assessment.safety_by_up if assessment else None)
     stress, deflection = assessment.on_vertices(part.vertices) if assessment else (None, None)
     report = report_of(problem, part, printing, assessment, making, time.perf_counter() - began)
-    return Result(part, report, design, printing, stress, deflection)
+    return Result(part, report, design, printing, stress, deflection, problem)
 
 
 @threadpool_limits.wrap(1)

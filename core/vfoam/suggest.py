@@ -22,6 +22,9 @@ CELL_COUNTS = (150, 120, 100, 80, 60, 45, 30, 20)  # the first takes about a min
 LAST_COUNTS = (12, 6)  # for a shape that those would make nearly solid
 FEW_CELLS, DENSER = 60, 1.6  # fewer cells look like a cage, so a small part first gets a foam this much denser
 NOTABLE = 2.0  # times the usual share: a foam this dense needs a word on why
+NET_CELL, SURFACE_CELLS = 7.0, (20, 800)  # an organic net's cells: their width in thinnest struts, and their number
+UNDER_NET, MOST_UNDER_NET = 2.2, 80  # the cells under such a net are this much wider, or they clutter its holes
+BAND = 0.2  # the thickness of a net that bears no load, in cells; these five were chosen by eye in the gallery
 HEAVY_FILL = 0.6  # from here on a part saves little weight, and its struts merge so that few can move
 
 
@@ -33,14 +36,18 @@ class Suggestion:
     cells: int
     least_fill: float
     note: str = ""
+    surface_cells: int = 0
 
 
-def suggest(job: Job, choose_fill: bool = True, choose_cells: bool = True) -> Suggestion:
-    """The fill and the cells for the job; one that is not to be chosen is kept.
+def suggest(job: Job, choose_fill: bool = True, choose_cells: bool = True, choose_surface: bool = False) -> Suggestion:
+    """The fill, the cells and an organic net's cells for the job; one that is not to be chosen is kept.
 
     Raises NoRoom where nothing would run, and a JobError whose `cure` is sure to where only what is kept would not.
     """
     problem = roomiest(job)
+    if choose_surface:
+        count = _surface_cells(problem, None if choose_fill else job.foam.fill)
+        job, problem = _with_surface(job, count), replace(problem, job=_with_surface(problem.job, count))
     fill_range = cache(partial(_fill_range, problem))
     counts = _counts(problem, None if choose_fill else job.foam.fill, fill_range) if choose_cells else [job.foam.cells]
     found = []
@@ -48,7 +55,11 @@ def suggest(job: Job, choose_fill: bool = True, choose_cells: bool = True) -> Su
         least, most = fill_range(cells)
         fill = min(_ample_fill(problem, least), most) if choose_fill else job.foam.fill
         if least <= fill <= most:
-            found.append(Suggestion(fill, cells, least, _note(problem, fill, cells) if choose_fill else ""))
+            found.append(
+                Suggestion(
+                    fill, cells, least, _note(problem, fill, cells) if choose_fill else "", job.foam.surface_cells
+                )
+            )
             if not choose_fill or fill < HEAVY_FILL or _solid_share(problem) > 0.8 * fill:  # fewer would not help
                 break
     if found:
@@ -69,6 +80,29 @@ def roomiest(job: Job) -> Problem:
         raise _too_thin(job) from None
 
 
+def _with_surface(job: Job, count: int) -> Job:
+    return replace(job, foam=replace(job.foam, surface_cells=count))
+
+
+def _surface_cells(problem: Problem, fill: float | None) -> int:
+    """As many as the printer makes well, and as leave half of a `fill` that the user gave to the rest."""
+    foam, area = problem.job.foam, (problem.sheet or problem.shape).area
+    if foam.style != "organic" or foam.pattern != "struts" or foam.skin:
+        return 0
+    count = area / (NET_CELL * foam.min_strut) ** 2
+    if fill:
+        one = thinnest_share(problem.shape, replace(foam, surface_cells=1, net_only=True))
+        count = min(count, (max(fill - _solid_share(problem), 0) / 2 / one) ** 2)
+    return int(round(float(np.clip(count, *SURFACE_CELLS)), -1))
+
+
+def _net_cell(problem: Problem) -> float:
+    """The mean width of the cells of an organic net that has its own; else 0."""
+    foam = problem.job.foam
+    has_own = foam.style == "organic" and foam.pattern == "struts" and not foam.skin and foam.surface_cells
+    return math.sqrt((problem.sheet or problem.shape).area / foam.surface_cells) if has_own else 0.0
+
+
 def _solid_share(problem: Problem) -> float:
     return min(problem.plate_volume / problem.shape.volume, 1.0)
 
@@ -81,7 +115,11 @@ def _usual_fill(problem: Problem, denser: float = 1.0) -> float:
 def _ample_fill(problem: Problem, least: float) -> float:
     """The usual fill, or what gives the thinnest foam its headroom."""
     solid = _solid_share(problem)
-    roomy = solid + HEADROOM[problem.job.foam.pattern] * (least - solid) / COMPLETION
+    foam = problem.job.foam
+    roomy = solid + HEADROOM[foam.pattern] * (least - solid) / COMPLETION
+    if _net_cell(problem) and (foam.net_only or not problem.cases):  # then only the look decides: bands suit cells
+        growth = max(BAND * _net_cell(problem) / foam.min_strut, 1.2) ** (1 if problem.sheet else 2)
+        return max(round(solid + growth * (least - solid) / COMPLETION, 3), least)
     return max(round(max(_usual_fill(problem), roomy), 2), least)
 
 
@@ -91,6 +129,10 @@ def _counts(problem: Problem, fill: float | None, fill_range: Callable[[int], tu
     The quick estimate is up to twice too high for few cells, so one measured foam corrects it.
     """
     foam, solid = problem.job.foam, _solid_share(problem)
+
+    if width := _net_cell(problem):
+        most = np.clip(problem.shape.volume / (UNDER_NET * width) ** 3, CELL_COUNTS[-1], MOST_UNDER_NET)
+        return [*(cells for cells in CELL_COUNTS if cells <= most), *LAST_COUNTS]
 
     def estimate(cells: int) -> float:
         return thinnest_share(problem.shape, replace(foam, cells=cells)) * (1 - solid)

@@ -37,10 +37,13 @@ def write_starter(
     try:
         bare = roomiest(replace(job, solver=replace(job.solver, iterations=0)))
         job = _on_shape(job, bare.shape)
-        suggestion = suggest(job)
+        suggestion = suggest(job, choose_surface=True)
     except NoRoom as error:
         raise NoRoom(f"{error} {_size_note(sizes, np.array(sizes[0].size), too_thin=True)}") from None
-    job = replace(job, foam=replace(job.foam, fill=suggestion.fill, cells=suggestion.cells))
+    job = replace(
+        job,
+        foam=replace(job.foam, fill=suggestion.fill, cells=suggestion.cells, surface_cells=suggestion.surface_cells),
+    )
     notes = [_size_note(sizes, np.ptp(bare.shape.bounds, axis=0)), *_shape_notes(contents, bare)]
     notes += [suggestion.note] if suggestion.note else []
     write_whole(path, job_text(job, path.parent, bare.shape.bounds, notes).encode())
@@ -49,7 +52,8 @@ def write_starter(
 
 def _new_job(shape: Path, process: str | None) -> Job:
     """Where a new set-up differs from the defaults, which keep the meaning of old files."""
-    job = Job(shape=shape, foam=FoamSettings(lining=LINING), print=PrintSettings(self_supporting=True))
+    foam = FoamSettings(style="organic", lining=LINING)
+    job = Job(shape=shape, foam=foam, print=PrintSettings(self_supporting=True))
     if process is None:
         return job
     preset = PROCESSES[process]

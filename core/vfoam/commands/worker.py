@@ -131,7 +131,7 @@ def _work(request: dict[str, str], reporter: Reporter) -> dict[str, Any]:
 
     job, auto = read_job(reporter.folder / "job.toml"), request.get("auto", ())
     warmup.compile_kernels(reporter.watch)
-    chosen = asdict(suggest.suggest(job, "fill" in auto, "cells" in auto)) if auto else {}
+    chosen = asdict(suggest.suggest(job, "fill" in auto, "cells" in auto, "surface_cells" in auto)) if auto else {}
     job = replace(job, foam=replace(job.foam, **{key: chosen[key] for key in auto}))
     try:
         return _make(job, request, reporter) | {"chosen": chosen}
@@ -161,6 +161,8 @@ def _make(job: Job, request: dict[str, str], reporter: Reporter) -> dict[str, An
 
 def _hand_over(result: "Result", folder: Path) -> None:
     part: dict[str, Any] = {"vertices": result.part.vertices, "faces": result.part.faces}
+    if result.shading is not None:
+        part |= {"normals": result.shading.normals, "sharp_edges": result.shading.sharp_edges}
     if result.stress is not None and result.deflection is not None:
         part |= {"stress": result.stress, "deflection": result.deflection}
     store.save_design(result.design, folder / "design.npz")

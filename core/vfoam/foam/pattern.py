@@ -37,6 +37,9 @@ class Pattern(ABC):
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
 
+    fill_tolerance: float = 0.008
+    """A part that misses its fill by a greater share is built again."""
+
     @cached_property
     def sizing(self) -> Sizing:
         """The size field and the stretch that the job asks for."""

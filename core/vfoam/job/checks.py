@@ -41,6 +41,7 @@ def check_job(job: Job) -> None:
         low, high = CELL_SIZE_RANGE
         check_number(size.factor, f"The factor of cell_size {number}", low * (1 - 1e-6), high * (1 + 1e-6))
     _check_cells(job)
+    _check_surface(job)
     for number, drain in enumerate(job.drains, 1):
         _check_vector(drain, f"drain {number}")
     for name, region in named_regions(job):
@@ -99,6 +100,7 @@ def named_regions(job: Job) -> list[tuple[str, Region]]:
         "sink": [sink.region for sink in job.sinks],
         "load": [load.region for load in job.loads],
         "solid": [solid.region for solid in job.solids],
+        "open": list(job.openings),
         "cell_size": [size.region for size in job.cell_sizes],
     }
     return [(f"{kind} {n}", region) for kind, regions in kinds.items() for n, region in enumerate(regions, 1)]
@@ -112,6 +114,20 @@ def check_number(value: Any, name: str, low: float = -LARGEST, high: float = LAR
     if value < low or not value <= high:
         bound = f"at least {low:g}" if value < low else f"at most {high:g}"
         raise JobError(f"{name} is {value}, but must be {bound}.{hint}")
+
+
+def _check_surface(job: Job) -> None:
+    """What is to be net and what skin must agree."""
+    foam = job.foam
+    if job.openings and not foam.skin:
+        raise JobError(
+            "An open region is a window in a skin, and skin is 0. Give a skin, or remove the region.",
+            {"skin": foam.min_strut},
+        )
+    if foam.pattern == "walls" and (foam.net_only or job.openings):
+        raise JobError('Walls have no net. For net_only or an open region, set pattern = "struts".')
+    if foam.net_only and foam.skin and not job.openings:
+        raise JobError("With a skin all over there is no net. Set skin = 0, or mark where it is open.", {"skin": 0.0})
 
 
 def _check_goal(job: Job) -> None:

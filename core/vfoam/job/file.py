@@ -48,6 +48,7 @@ def read_job(path: str | Path) -> Job:
             Sink(_region(each, name), number(each.get("depth"), f"The depth of {name}", "mm"))
             for name, each in _entries(table, "sink", (*REGION_KEYS, "depth"))
         ),
+        openings=tuple(_region(each, name) for name, each in _entries(table, "open", REGION_KEYS)),
         solids=tuple(
             Solid(_region(each, name), number(each.get("depth", 0.0), f"The depth of {name}", "mm"))
             for name, each in _entries(table, "solid", (*REGION_KEYS, "depth"))
@@ -152,6 +153,7 @@ def write_job(job: Job, path: str | Path) -> None:
         blocks.append(_block("[[load]]\n", keys | _region_keys(load.region)))
     blocks += [_block("[[sink]]\n", {"depth": sink.depth} | _region_keys(sink.region)) for sink in job.sinks]
     blocks += [_block("[[solid]]\n", {"depth": solid.depth} | _region_keys(solid.region)) for solid in job.solids]
+    blocks += [_block("[[open]]\n", _region_keys(region)) for region in job.openings]
     for size in job.cell_sizes:
         blocks.append(_block("[[cell_size]]\n", {"factor": size.factor} | _region_keys(size.region)))
     blocks += [_block("[[drain]]\n", {"at": point}) for point in job.drains]

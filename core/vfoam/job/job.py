@@ -111,6 +111,7 @@ class Job:
     gravity: Vector = (0.0, 0.0, 0.0)  # in g
     sinks: tuple[Sink, ...] = ()
     solids: tuple[Solid, ...] = ()
+    openings: tuple[Region, ...] = ()  # where a skin gives way to the net
     drains: tuple[Vector, ...] = ()
     cell_sizes: tuple[CellSize, ...] = ()
     material: Material = field(default_factory=Material)

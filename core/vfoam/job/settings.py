@@ -100,6 +100,9 @@ class FoamSettings:
     contrast: float = setting(
         4.0, "Contrast", "How many times as thick as the thinnest an organic strut may be", "", 1.0, 10.0
     )
+    net_only: bool = setting(
+        False, "Net Only", "No foam inside, as for a lamp or a vase; the shape may be an open sheet"
+    )
     axis: str = setting("z", "Wall Axis", "The direction along which walls stand", choices=("x", "y", "z"))
     stretch: float = setting(1.0, "Stretch", "How many times as long as wide the cells are", "", 0.25, 4.0)
     stretch_along: Vector = setting((0.0, 0.0, 1.0), "Stretch Along", "The direction in which cells are stretched")

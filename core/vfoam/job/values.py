@@ -26,6 +26,7 @@ TOP_KEYS = (
     "load",
     "sink",
     "solid",
+    "open",
     "drain",
     "cell_size",
 )

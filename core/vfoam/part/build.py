@@ -14,8 +14,7 @@ from vfoam.part.pieces import link_solids, loose_pieces, main_pieces
 from vfoam.part.solids import Shells, find_shells, shells_of, union
 from vfoam.problem.problem import Problem
 
-FILL_TOLERANCE = 0.008  # a part that misses the fill by more is built again
-WORST_FILL = 0.018  # and this is the most that it may miss by in the end, when the radii are at their bounds
+WORST_FILL = 0.018  # the most that a part may miss its fill by in the end, when the radii are at their bounds
 MOST_BUILDS = 4  # more than one are needed only where many voids are filled or drilled
 MOST_DRILLINGS = 3
 SLIVER = 0.002  # of the thinnest strut: smaller details that the booleans leave are merged
@@ -48,7 +47,7 @@ def build_part(pattern: Pattern, foam: Foam, fill: float | None) -> Part:
         if parts and np.array_equal(fitted.radii, parts[-1].foam.radii):
             break
         parts.append(_assemble(pattern, fitted))
-        if abs(parts[-1].volume / goal - 1) < FILL_TOLERANCE:
+        if abs(parts[-1].volume / goal - 1) < pattern.fill_tolerance:
             break
         surplus = parts[-1].volume - expected
     part = min(parts, key=lambda part: abs(part.volume - goal))

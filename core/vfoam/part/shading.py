@@ -1,5 +1,7 @@
 """Normals that shade a part smoothly, with sharp edges only where its shape has them."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from vfoam.shape.normals import CREASE, corner_normals, normals_at, unit
@@ -12,10 +14,16 @@ PARALLEL = np.cos(np.radians(12))  # ...about parallel to it; slivers are not qu
 STEEP = np.cos(np.radians(65))  # the rim of a drain, or of a wall; a hole of the net meets the surface at about 40°
 
 
-def shading(shape: Shape, vertices: np.ndarray, faces: np.ndarray, rounding: float) -> tuple[np.ndarray, np.ndarray]:
-    """A normal for each corner (m, 3, 3), and the sharp edges (k, 2) as pairs of vertices.
+@dataclass(frozen=True, eq=False)
+class Shading:
+    """A normal for each corner of each face (m, 3, 3), and the sharp edges (k, 2) as pairs of vertices."""
 
-    Faces on the shape's surface take its own smooth normals, so that light runs over the part as over the shape.
+    normals: np.ndarray
+    sharp_edges: np.ndarray
+
+
+def shading_of(shape: Shape, vertices: np.ndarray, faces: np.ndarray, rounding: float) -> Shading:
+    """Faces on the shape's surface take its own smooth normals, so that light runs over the part as over the shape.
     Within `rounding` of the surface the other faces' normals bend towards those.
     """
     part = Surface(vertices, faces)
@@ -39,4 +47,4 @@ def shading(shape: Shape, vertices: np.ndarray, faces: np.ndarray, rounding: flo
     above = normals_at(shape, nearest, nearest_face)[faces]
     bend = (np.maximum(1 - depth / rounding, 0) ** 2 * ~touching)[faces] * ((normals * above).sum(axis=2) > 0)
     normals = unit(normals + bend[..., None] * (above - normals))
-    return normals.astype(np.float32), half_edges(faces)[pairs[sharp, 0]]
+    return Shading(normals.astype(np.float32), half_edges(faces)[pairs[sharp, 0]])

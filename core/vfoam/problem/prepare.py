@@ -1,5 +1,6 @@
 """From a job to its problem: the shape is read and repaired, and its regions are marked."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,8 +10,8 @@ from vfoam.job.errors import JobError
 from vfoam.job.job import Job, Load, Mesh, Resting, direction_of
 from vfoam.problem.handling import base_of
 from vfoam.problem.loading import GRAVITY, Case, Support, Traction
-from vfoam.problem.pads import lining_pad, side_pad, thin_pad
-from vfoam.problem.problem import Pad, Problem
+from vfoam.problem.pads import lining_pad, side_pad, skin_pad, thin_pad
+from vfoam.problem.problem import Pad, Problem, sheet_thickness
 from vfoam.problem.refusals import check_fill, check_loads, untouched
 from vfoam.problem.stability import Stance
 from vfoam.problem.symmetry import image_pads, mirror_of, nearly_symmetric, symmetric_shape
@@ -20,6 +21,8 @@ from vfoam.shape.reading import read_shape
 from vfoam.shape.regions import mark
 from vfoam.shape.repair import Repaired, repair
 from vfoam.shape.shape import Shape
+from vfoam.shape.sheet import sheet_of, thickened
+from vfoam.shape.surface import Surface
 
 SIMPLIFY_MM = 0.05  # how far a dense surface may move: a resin printer's pixel
 SIMPLIFY_STRUTS = 1 / 16  # the same in thinnest struts, for finer work than that
@@ -40,7 +43,8 @@ def prepare(job: Job, needs_room: bool = True) -> Problem:
         check_mesh(mesh, job)
     given = Mesh(np.asarray(mesh.vertices, np.float64) * job.scale, np.asarray(mesh.faces, np.int64))
     tolerance = min(SIMPLIFY_MM, SIMPLIFY_STRUTS * job.foam.min_strut)
-    repaired = _repaired(given.vertices.tobytes(), given.faces.tobytes(), tolerance)
+    thickness = sheet_thickness(job.foam) if job.foam.net_only else 0.0
+    repaired, sheet = _repaired(given.vertices.tobytes(), given.faces.tobytes(), tolerance, thickness)
     whole, drift, regions = repaired.shape, repaired.drift, dict(named_regions(job))
 
     def patch(name: str, shape: Shape) -> Patch:
@@ -72,7 +76,13 @@ def prepare(job: Job, needs_room: bool = True) -> Problem:
         Pad(patch(f"solid {n}", shape), solid.depth or job.foam.pad, marked=True)
         for n, solid in enumerate(job.solids, 1)
     ]
-    thin = thin_pad(job, shape)
+    thin = thin_pad(job, shape) if sheet is None else Pad(Patch.joined([]), thickness)
+    if job.openings:
+        skin = skin_pad(
+            job, shape, Patch.joined([patch(f"open {n + 1}", shape) for n in range(len(job.openings))]), mirror
+        )
+        pads += [skin] if skin.patch.area else []
+        job = replace(job, foam=replace(job.foam, skin=0.0))  # what is left of it is a pad
     pads += [pad for pad in (thin, side_pad(job, shape), lining_pad(job, shape)) if pad.patch.area]
     pads += image_pads(pads, mirror)
     warnings = (
@@ -81,7 +91,7 @@ def prepare(job: Job, needs_room: bool = True) -> Problem:
     sinks = tuple(patch(f"sink {n + 1}", shape) for n in range(len(job.sinks)))
     sizes = tuple(patch(f"cell_size {n + 1}", shape) for n in range(len(job.cell_sizes)))
     notes = contents.notes + repaired.repairs
-    problem = Problem(job, shape, supports, cases, tuple(pads), notes, warnings, sinks, sizes, mirror)
+    problem = Problem(job, shape, supports, cases, tuple(pads), notes, warnings, sinks, sizes, mirror, sheet)
     check_loads(problem, tractions)
     if needs_room:
         check_fill(problem, thin.patch)
@@ -89,11 +99,14 @@ def prepare(job: Job, needs_room: bool = True) -> Problem:
 
 
 @lru_cache(maxsize=1)
-def _repaired(vertices: bytes, faces: bytes, tolerance: float) -> Repaired:
-    """The last one is remembered, because the panel prepares the same mesh again whenever a slider moves."""
-    return repair(
-        Mesh(np.frombuffer(vertices).reshape(-1, 3), np.frombuffer(faces, np.int64).reshape(-1, 3)), tolerance
-    )
+def _repaired(vertices: bytes, faces: bytes, tolerance: float, thickness: float) -> tuple[Repaired, Surface | None]:
+    """With a `thickness`, an open mesh is a sheet.
+
+    The last one is remembered, because the panel prepares the same mesh again whenever a slider moves.
+    """
+    mesh = Mesh(np.frombuffer(vertices).reshape(-1, 3), np.frombuffer(faces, np.int64).reshape(-1, 3))
+    sheet = sheet_of(mesh) if thickness else None
+    return repair(mesh if sheet is None else thickened(sheet, thickness), tolerance), sheet
 
 
 def _warnings(job: Job, shape: Shape, loose: list[Shape], thin: Pad) -> tuple[str, ...]:

@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from vfoam.job.job import Job
+from vfoam.job.settings import FoamSettings
 from vfoam.problem.loading import Case, Support, Traction
 from vfoam.shape.mirror import Mirror
 from vfoam.shape.patch import Patch
 from vfoam.shape.shape import Shape
+from vfoam.shape.surface import Surface
 from vfoam.shape.volume import volume_of
 
 
@@ -36,11 +38,16 @@ class Problem:
     sinks: tuple[Patch, ...] = ()
     cell_sizes: tuple[Patch, ...] = ()  # one for each of the job's
     mirror: Mirror = ()
+    sheet: Surface | None = None  # the open mesh of a net alone; the shape is then a thin slab behind it
 
     @cached_property
     def fixture(self) -> Patch:
         """All the supported surface."""
         return Patch.joined([each.patch for each in self.supports])
+
+    @property
+    def sheet_thickness(self) -> float:
+        return 0.0 if self.sheet is None else sheet_thickness(self.job.foam)
 
     @property
     def loads(self) -> list[Traction]:
@@ -80,3 +87,8 @@ class Problem:
         for depth, patch in self._pads_by_depth.items():
             field = np.maximum(field, depth - patch.closest(points)[0])
         return field
+
+
+def sheet_thickness(settings: FoamSettings) -> float:
+    """That of a pad, if the thinnest strut fits in it."""
+    return max(settings.pad, 1.25 * settings.min_strut)

@@ -83,4 +83,7 @@ def thinnest_share(shape: Shape, foam: FoamSettings) -> float:
         return foam.min_strut * (NET_PER_CELL / cell + shape.areas[rise < UPRIGHT].sum() / shape.volume)
     cell = math.cbrt(shape.volume / foam.cells)
     net = 0 if foam.skin else NET_PER_CELL * shape.area / cell
-    return math.pi / 4 * foam.min_strut**2 * (STRUTS_PER_CELL * foam.cells * cell + net) / shape.volume
+    if net and foam.style == "organic" and foam.surface_cells:
+        net = NET_PER_CELL * math.sqrt(shape.area * foam.surface_cells)
+    inside = 0 if foam.net_only else STRUTS_PER_CELL * foam.cells * cell
+    return math.pi / 4 * foam.min_strut**2 * (inside + net) / shape.volume

@@ -11,11 +11,16 @@ from vfoam.shape.topology import groups
 MOST_PIECES = 10_000
 OPPOSITE = -0.8  # the cosine between the two sides of a wall; wedges blunter than 37 degrees are mere edges
 LEAST_SPAN = 4  # thicknesses: a thin spot narrower than this, such as a horn's tip, is no wall
+LIMB_SPAN = 1.5
 
 
-def thin_walls(shape: Shape, thickness: float, axis: int | None = None) -> Patch:
-    """Both sides of every wall thinner than `thickness`. Thinness along `axis` does not count."""
-    length = max(1.5 * thickness, 2 * np.sqrt(shape.area / MOST_PIECES))
+def thin_walls(shape: Shape, thickness: float, axis: int | None = None, limbs: bool = False) -> Patch:
+    """Both sides of every wall thinner than `thickness`. Thinness along `axis` does not count.
+
+    With `limbs`, a short tail or an ear counts too, and the outline is finer.
+    """
+    span, piece = (LIMB_SPAN, 0.5) if limbs else (LEAST_SPAN, 1.5)
+    length = max(piece * thickness, 2 * np.sqrt(shape.area / MOST_PIECES))
     pieces, face = refine(shape.triangles, length)
     middles, normals = pieces.mean(axis=1), shape.normals[face]
     starts = middles - BESIDE * shape.size * normals
@@ -28,6 +33,6 @@ def thin_walls(shape: Shape, thickness: float, axis: int | None = None) -> Patch
     if thin.any():
         cells, cell = np.unique(np.floor((middles[thin] - shape.bounds[0]) / length), axis=0, return_inverse=True)
         wall = groups(len(cells), KDTree(cells).query_pairs(1.8, output_type="ndarray"))[cell.ravel()]
-        thin[thin] = np.bincount(wall, Patch.of(pieces[thin]).areas)[wall] > 2 * (LEAST_SPAN * thickness) ** 2
+        thin[thin] = np.bincount(wall, Patch.of(pieces[thin]).areas)[wall] > 2 * (span * thickness) ** 2
     whole = (np.bincount(face, ~thin, len(shape.faces)) == 0) & (shape.areas > 0)
     return Patch.of(np.concatenate([shape.triangles[whole], pieces[thin & ~whole[face]]]))

@@ -64,9 +64,16 @@ def pieces_of(
     return Pieces(places[:, :2], bands[band], normals, cells[band], on_ridge)
 
 
-def sections(radii: np.ndarray, cells: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
-    """The half width and the depth of bands with the area of rods of these radii, none thinner than the least."""
+def sections(radii: np.ndarray, cells: np.ndarray, least: float, sheet: float) -> tuple[np.ndarray, np.ndarray]:
+    """The half width and the depth of bands with the area of rods of these radii, none thinner than the least.
+
+    In a `sheet` of some thickness they go right through it.
+    """
     product = np.pi * radii**2 / AREA
+    if sheet:
+        return np.clip(product / sheet, SPARE * least, np.maximum(2 * WIDEST * cells, SPARE * least)), np.full(
+            len(radii), 1.1 * sheet
+        )
     depths = np.maximum(np.sqrt(2 * product / ASPECT), 2 * SPARE * least)
     widths = np.maximum(np.minimum(product / depths, WIDEST * cells), SPARE * least)
     return widths, np.maximum(product / widths, 2 * SPARE * least)

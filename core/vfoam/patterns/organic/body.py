@@ -11,7 +11,7 @@ from vfoam.job.errors import JobError
 from vfoam.part.marching import SIDE
 from vfoam.patterns.organic.bands import Pieces, pieces_of
 from vfoam.patterns.organic.field import PartField
-from vfoam.patterns.organic.mesher import Blocks, solid_from
+from vfoam.patterns.organic.mesher import Blocks, Mesher
 from vfoam.patterns.organic.strands import FAR
 from vfoam.problem.problem import Pad, Problem
 from vfoam.shape.shape import Shape
@@ -19,7 +19,7 @@ from vfoam.shape.volume import OCTANTS, STEPS
 
 STEP = 0.72  # of the thinnest radius: a strut then gets about a dozen sides
 COARSEST_STEP = 1.15  # past this a strut would come out beaded
-STEPS_PER_CELL = 10  # at least, so that a small hole is round
+STEPS_PER_CELL, STEPS_PER_SHEET = 10, 4.5  # at least, so that a small hole and a sheet's rims are round
 MOST_SQUARES = 2.5e6  # the part's surface in square steps; each costs three triangles, and 600 bytes on the way
 MOST_BLOCKS = 1e8
 FEWEST_CUBES = 2000  # that cover the shape, to sample it
@@ -51,14 +51,14 @@ class Body:
         if samples not in self._sampled_plates:
             self._sampled_plates[samples] = self.plates_at(points, 0.1 * self.shape.size)
         bin_size = 2 * np.cbrt(self.shape.volume / samples)
-        field = PartField(foam, self._pieces(foam), self.settings, self.shape.bounds, bin_size)
+        field = PartField(foam, self._pieces(foam), self.problem, self.shape.bounds, bin_size)
         return self.shape.volume * float(np.mean(field(points, depth, self._sampled_plates[samples]) > 0))
 
     def solid(self, foam: Foam) -> Manifold:
         pieces = self._pieces(foam)
         grid = Blocks.around(self.shape.bounds, self._step(foam, pieces))
-        field = PartField(foam, pieces, self.settings, grid.bounds, SIDE * grid.step, grid.step)
-        return solid_from(field, grid, self.shape.depth, self.plates_at)
+        field = PartField(foam, pieces, self.problem, grid.bounds, SIDE * grid.step, grid.step)
+        return Mesher(field, grid, self.shape.depth, self.plates_at).solid()
 
     def _step(self, foam: Foam, pieces: Pieces) -> float:
         """Of the grid: as fine as the thinnest strut and the smallest cell ask, and the memory allows."""
@@ -73,7 +73,10 @@ class Body:
                 f"Struts of {2 * thinnest:.2g} mm are too fine for the organic style in a part of this size. "
                 f'Raise min_strut to {enough:g}, or use fewer cells or style = "truss".'
             )
-        return max(min(STEP * thinnest, pieces.cells.min(initial=np.inf) / STEPS_PER_CELL), affordable)
+        for_holes = pieces.cells.min(initial=np.inf) / STEPS_PER_CELL
+        return max(
+            min(STEP * thinnest, for_holes, self.problem.sheet_thickness / STEPS_PER_SHEET or np.inf), affordable
+        )
 
     def _pieces(self, foam: Foam) -> Pieces:
         """The last are remembered, as fitting the fill changes only the radii."""

@@ -12,7 +12,7 @@ from vfoam.shape.shape import Shape
 from vfoam.shape.surface import Surface
 from vfoam.shape.topology import groups, half_edges, paired_half_edges
 
-SHORTEST = 0.15  # of the shape's size: sharp edges that add up to less are a scan's noise
+SHORTEST = 0.2  # of the shape's size: sharp edges that add up to less are a scan's noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +47,8 @@ def charts_of(shape: Shape) -> Charts:
     edges, faces = half_edges(shape.faces)[pairs[:, 0]], pairs // 3
     lengths = np.linalg.norm(shape.vertices[edges[:, 1]] - shape.vertices[edges[:, 0]], axis=1)
     sharp = (shape.normals[faces[:, 0]] * shape.normals[faces[:, 1]]).sum(axis=1) < CREASE
+    chart = groups(len(shape.faces), faces[~sharp])
+    sharp &= chart[faces[:, 0]] != chart[faces[:, 1]]  # a crease that fades out parts nothing
     line = groups(len(shape.vertices), edges[sharp])[edges[:, 0]]
     sharp &= np.bincount(line, lengths * sharp)[line] > SHORTEST * shape.size
     chart = groups(len(shape.faces), faces[~sharp])

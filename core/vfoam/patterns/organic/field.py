@@ -7,41 +7,45 @@ no joint inward. Its underside is rounded, the struts blend into it, and at last
 import numpy as np
 
 from vfoam.foam.foam import Foam
-from vfoam.job.settings import FoamSettings
 from vfoam.patterns.organic.bands import SPARE, Pieces, sections
-from vfoam.patterns.organic.strands import Strands, Union, strand_rows
+from vfoam.patterns.organic.strands import TAIL, Strands, Union, strand_rows
+from vfoam.problem.problem import Problem
 
 # From crisp to molten; chosen by eye.
 JOINT_SOFTNESS = (0.1, 0.75)  # in radii
-HOLE_SOFTNESS = (0.02, 0.21)  # in cells
+HOLE_SOFTNESS = (0.03, 0.33)  # of what a hole has beyond the least width
 SOFTEST_HOLE = (0.3, 3.0)  # in half widths, where thin bands frame large cells
 
 WIDENING = 0.2  # in softnesses: what its neighbours add to a band's half width
 RIBBON = 1.5  # in depths: under a right-angled ridge a band's underside lies √2 down its normal
+RIDGE_WIDTH = 0.85  # across a right-angled ridge a band has √2 times the section, so it can be narrower
 RIM = 0.42  # in half widths: how far a rim falls back. It then meets the surface at about 40°
 CREST = 1.1  # in steps of the grid: the radius of a rod along each ridge, which the shape cuts to a sharp edge
 BEYOND = 1.5  # in steps: how far the field may reach out of the shape
-SAG = 0.1  # a grid's flat faces take this times its step squared, over the radius, from a round strut
+SAG = 0.085  # a grid's flat faces take this times its step squared, over the radius, from a round strut
 
 
 class PartField:
     """For a grid of this `step` over the `bounds`; or with no step, for scattered points inside the shape."""
 
     def __init__(
-        self, foam: Foam, pieces: Pieces, settings: FoamSettings, bounds: np.ndarray, bin_size: float, step: float = 0
+        self, foam: Foam, pieces: Pieces, problem: Problem, bounds: np.ndarray, bin_size: float, step: float = 0
     ) -> None:
+        settings = problem.job.foam
+
         def by_blend(limits: tuple[float, float]) -> float:
             return limits[0] + settings.blend * (limits[1] - limits[0])
 
         def strands(rows: np.ndarray) -> Strands:
             return Strands(rows, bounds, bin_size, 4 * step)
 
-        least, self.step = settings.min_strut / 2, step
-        widths, depths = sections(foam.radii[pieces.edge], pieces.cells, least)
-        softness = np.minimum(by_blend(HOLE_SOFTNESS) * pieces.cells, by_blend(SOFTEST_HOLE) * widths)
-        widths = np.maximum(widths - WIDENING * softness, SPARE * least)
+        least, self.min_strut, self.step = settings.min_strut / 2, settings.min_strut, step
+        widths, depths = sections(foam.radii[pieces.edge], pieces.cells, least, problem.sheet_thickness)
+        holes = np.maximum(pieces.cells - 2 * widths - 2 * least, least)
+        softness = np.minimum(by_blend(HOLE_SOFTNESS) * holes, by_blend(SOFTEST_HOLE) * widths)
+        widths = np.maximum(np.where(pieces.on_ridge, RIDGE_WIDTH, 1) * widths - WIDENING * softness, SPARE * least)
         sag = SAG * step**2 / widths
-        above, below = BEYOND * step + least, RIBBON * depths
+        above, below = BEYOND * step + least, np.where(pieces.on_ridge, RIBBON * depths, depths - 0.3 * widths)
         self.bands = strands(
             strand_rows(pieces.ends, widths + sag, softness, pieces.normals, above, below, depths + sag)
         )
@@ -53,9 +57,10 @@ class PartField:
         self.struts = strands(strand_rows(ends, radii + SAG * step**2 / radii, by_blend(JOINT_SOFTNESS) * radii))
         usual = float(np.quantile(foam.radii, 0.25)) if len(foam.radii) else least
         self.softness = by_blend(JOINT_SOFTNESS) * usual
-        rim = min(least, settings.pad / 2, settings.skin / 2 or least)
-        self.usual = rim, self.softness, 2 * rim
-        self.deepest = depths.max(initial=0)
+        plates = [pad.depth / 2 for pad in problem.pads] + [settings.skin / 2 or np.inf]
+        rim = min(float(np.median(widths)) if len(widths) else least, *plates)
+        self.usual = rim, float(np.median(softness)) if len(widths) else self.softness, 2 * rim
+        self.deepest = depths.max(initial=2 * rim) + TAIL * self.softness
         self.softest = softness.max(initial=self.softness)
 
     def near(self, points: np.ndarray) -> np.ndarray:

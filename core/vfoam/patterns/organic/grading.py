@@ -11,6 +11,7 @@ from vfoam.foam.voronoi import scatter
 
 NEAREST = 10  # seeds; at the spread below the next would count for under a thousandth
 SPREAD = 0.4  # in cells
+GREATEST_POWER = 12  # a mean weighed by this power of the radii is within a tenth of the greatest
 NET_SMOOTHINGS = 2  # a change to one band then spreads over about a cell
 OWN_SHARE = 0.6  # of a change to a strut stays with it, and the rest goes to those that it meets
 
@@ -32,6 +33,24 @@ def between_seeds(design: Design, points: np.ndarray, cell: float) -> tuple[np.n
         )
 
     return radii, pullback
+
+
+def bounded(
+    radii: np.ndarray, thinnest: np.ndarray | float, thickest: np.ndarray, contrast: float
+) -> tuple[np.ndarray, Callable[[np.ndarray], np.ndarray]]:
+    """The radii within their bounds, and within the contrast of a smooth greatest one; and the pullback of that."""
+    clipped = np.clip(radii, thinnest, thickest)
+    weights = (clipped / clipped.max(initial=1e-9)) ** GREATEST_POWER
+    weights /= max(weights.sum(), 1)
+    greatest = weights @ clipped
+    by_radius = weights * (GREATEST_POWER + 1 - GREATEST_POWER * greatest / clipped)
+    floor = np.minimum(greatest / contrast, thickest)
+    raised, free = floor > clipped, np.abs(clipped / radii - 1) < 1e-9
+
+    def pullback(slope: np.ndarray) -> np.ndarray:
+        return free * (slope * ~raised + slope[raised & (floor < thickest)].sum() / contrast * by_radius)
+
+    return np.maximum(clipped, floor), pullback
 
 
 def smoothing(foam: Foam) -> sp.csr_array:

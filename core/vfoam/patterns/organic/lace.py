@@ -18,7 +18,7 @@ from vfoam.patterns.struts.surface_mesh import SurfaceMesh
 from vfoam.shape.shape import Shape
 from vfoam.shape.topology import members
 
-SMALLEST_CELL = 3.4  # in thinnest struts; a smaller one has no hole to speak of
+SMALLEST_CELL = 3.8  # in thinnest struts; a smaller one has no hole to speak of
 SAMPLES_PER_CELL = 24
 POOL = 2  # even samples for each one that is kept
 LLOYD_STEPS = 7  # cells are then alike, but not yet a honeycomb

@@ -11,7 +11,7 @@ from vfoam.foam.diagram import Diagram, diagram
 from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope, joint_radii
 from vfoam.patterns.organic.body import Body
 from vfoam.patterns.organic.charts import charts_of
-from vfoam.patterns.organic.grading import between_seeds, smoothing
+from vfoam.patterns.organic.grading import between_seeds, bounded, smoothing
 from vfoam.patterns.organic.joining import surface_first, under_net
 from vfoam.patterns.organic.lace import Spacing, lace, spacing_of, surface_seeds
 from vfoam.patterns.organic.pillars import feet_on, with_pillars
@@ -21,10 +21,12 @@ from vfoam.patterns.struts.sink import SUNK_SHARE, sink, sliding, wanted_depth
 from vfoam.patterns.struts.skeleton import Skeleton
 from vfoam.problem.problem import Pad, Problem
 
-NARROW = 2.6  # in thinnest struts: a face narrower than this has room for its rims alone, and is closed
+RIM_ROOM = 0.9  # in thinnest struts: a ridge's band takes this much more of a cell than any other border
+NARROW = 3.2  # in thinnest struts: a face narrower than this has room for its rims alone, and is closed
 CLEARANCE = 2.5  # in least radii: an inner joint's struts stay this far under the surface, clear of the net
 THICKEST_BAND = 0.22  # radius, in cells of the net: it is then three times as deep as wide
 THICKEST_ON_NET = 0.26  # the same for a strut that ends on the net, which hides no more
+BAND_SHARE = 0.85  # of a strut's radius: in an even foam the bands, which are shorter, are thinner
 BAND_POWER = 0.7  # an even net's radius goes as its cells' width to this power
 INNER_LENGTH, NET_LENGTH = 4.0, 2.0  # of strut for each cell, in cell widths; measured on figures of 50 to 150 cells
 THINNING = 0.25  # the share of the contrast, in logarithms, that lies under the even foam's radius
@@ -34,10 +36,13 @@ SAMPLES = (30_000, 160_000)  # for the volume, quickly and closely, at a fill of
 class Organic(Struts):
     """With `surface_cells` the net has cells of its own, which stay put; without, it is the foam's."""
 
+    fill_tolerance = 0.014  # building again takes as long as optimizing
+
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.settings = settings = problem.job.foam
-        self.has_lace = self.open and settings.surface_cells > 0
+        self.lace_cells = settings.surface_cells or settings.cells * settings.net_only
+        self.has_lace = self.open and self.lace_cells > 0
         self.tolerance = 0.75 * self.least if self.has_lace else self.tolerance
         narrow = charts_of(self.shape).narrower_than(NARROW * settings.min_strut * self.open)
         pads = [*problem.pads, *[Pad(narrow, 1.05 * settings.min_strut)] * (narrow.area > 0)]
@@ -47,6 +52,8 @@ class Organic(Struts):
     def radius_bounds(self) -> tuple[float, float]:
         least, thickest = super().radius_bounds
         contrast = self.settings.contrast
+        if self.problem.job.fill is None:  # no even radius is known, so `_settled` holds the contrast
+            return least, thickest
         least = min(max(least, self._even_radius / contrast**THINNING), thickest)
         return least, min(thickest, contrast * least)
 
@@ -65,7 +72,7 @@ class Organic(Struts):
         middles = skeleton.points[skeleton.edges[laced]].mean(axis=1)
         radii[laced], pull_laced = between_seeds(design, middles, self.cell)
         scales = np.ones(len(radii))
-        scales[laced] = np.minimum(self.net_widths(middles) / self._usual_width, 1) ** BAND_POWER
+        scales[laced] = BAND_SHARE * np.minimum(self.net_widths(middles) / self._usual_width, 1) ** BAND_POWER
         bare = Foam(skeleton.points, skeleton.edges, scales * radii, net=skeleton.points[:on_surface])
         foam, unsettle = self._settled(bare, self.least, self._thickest(bare))
 
@@ -120,6 +127,8 @@ class Organic(Struts):
     def _skeleton(self, cells: Diagram) -> Skeleton:
         if not self.has_lace:
             return super()._skeleton(cells)
+        if self.settings.net_only:
+            return self._in_one_piece(self._lace, cells)
         piercing = net(cells, self.surface)
         inner = with_inner_struts(piercing.only_edges(np.zeros(len(piercing.edges), bool)), cells, self.shape).trimmed()
         ends, clear = np.flatnonzero(inner.owners[:, 3] < 0), (CLEARANCE + 1) * self.least
@@ -131,7 +140,7 @@ class Organic(Struts):
     @cached_property
     def _lace(self) -> Skeleton:
         settings = self.settings
-        seeds = surface_seeds(self._spacing, self._is_open, settings.surface_cells, settings.variation)
+        seeds = surface_seeds(self._spacing, self._is_open, self.lace_cells, settings.variation)
         skeleton = lace(self.shape, self.surface, self.sizing, *seeds)
         if self.pads is not None:
             skeleton = outside_pads(skeleton, self.pads, PAD_MARGIN * settings.pad)
@@ -145,21 +154,27 @@ class Organic(Struts):
 
     @cached_property
     def _spacing(self) -> Spacing:
-        return spacing_of(self.shape, self.sizing, self._is_open, self.settings.surface_cells, self.settings.min_strut)
+        return spacing_of(self.shape, self.sizing, self._is_open, self.lace_cells, self.settings.min_strut)
 
     @cached_property
     def _usual_width(self) -> float:
         return float(np.quantile(self.net_widths(self.surface.vertices), 0.6))
 
     def _is_open(self, points: np.ndarray) -> np.ndarray:
-        return self.body.plates_at(points, 0) < 0
+        """Where the net shows: off the pads and ridges, and on a sheet's front alone."""
+        margin, sheet, charts = RIM_ROOM * self.settings.min_strut, self.problem.sheet, charts_of(self.shape)
+        is_open = self.body.plates_at(points, 0) < 0
+        if len(charts.normals):
+            is_open &= charts.ridges.closest(points)[0] > margin
+        return is_open if sheet is None else is_open & (sheet.closest(points)[0] < self.problem.sheet_thickness / 2)
 
     @cached_property
     def _even_radius(self) -> float:
         """Roughly, at the job's fill."""
-        on_surface = NET_LENGTH * self.shape.area / self._usual_width * self.open
+        on_surface = NET_LENGTH * (self.problem.sheet or self.shape).area / self._usual_width * self.open
+        inside = INNER_LENGTH * self.settings.cells * self.cell * (not self.settings.net_only)
         room = self.settings.fill * self.shape.volume - self.problem.plate_volume
-        return float(np.sqrt(max(room, 0) / np.pi / (on_surface + INNER_LENGTH * self.settings.cells * self.cell)))
+        return float(np.sqrt(max(room, 0) / np.pi / (on_surface + inside)))
 
     def _thickest(self, foam: Foam) -> np.ndarray:
         """The greatest radius for each edge: on the net, one that leaves its holes open."""
@@ -172,8 +187,8 @@ class Organic(Struts):
 
     def _settled(self, foam: Foam, thinnest: np.ndarray | float, thickest: np.ndarray) -> tuple[Foam, Pullback]:
         """With its radii within their bounds, and every joint as deep as its struts need."""
-        radii = np.clip(foam.radii, thinnest, thickest)
-        unbound = np.abs(radii / foam.radii - 1) < 1e-9
+        contrast = self.settings.contrast if self.problem.job.fill is None else np.inf
+        radii, pull_radii = bounded(foam.radii, thinnest, thickest, contrast)
         greatest, by_radius = joint_radii(foam.edges, radii, len(foam.points))
         inner = np.arange(len(foam.points)) >= foam.on_surface
         depths = np.where(inner, greatest + CLEARANCE * self.least * self.open, wanted_depth(greatest, self.least))
@@ -182,6 +197,6 @@ class Organic(Struts):
         def pullback(slope: Slope) -> Slope:
             on_joint = np.where(inner, 1, SUNK_SHARE) * (slope.points * sunk.by_depth).sum(axis=1)
             on_radii = slope.radii + (on_joint[foam.edges] * by_radius).sum(axis=1)
-            return Slope((slope.points[:, None] @ sunk.by_point)[:, 0], unbound * on_radii)
+            return Slope((slope.points[:, None] @ sunk.by_point)[:, 0], pull_radii(on_radii))
 
         return replace(foam, points=sunk.points, radii=radii), pullback

@@ -121,7 +121,8 @@ class Struts(Pattern):
             skeleton = skeleton.only_edges(np.zeros(len(skeleton.edges), bool))
         if self.pads is not None:
             skeleton = outside_pads(skeleton, self.pads, PAD_MARGIN * self.problem.job.foam.pad)
-        skeleton = with_inner_struts(skeleton, cells, self.shape)
+        if not self.problem.job.foam.net_only:
+            skeleton = with_inner_struts(skeleton, cells, self.shape)
         edges, source = straighten(skeleton.points, skeleton.edges, self.tolerance)
         skeleton = replace(skeleton, edges=edges, edge_seeds=skeleton.edge_seeds[source]).trimmed()
         return self._in_one_piece(skeleton, cells) if self.open else skeleton
