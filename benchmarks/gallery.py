@@ -17,7 +17,7 @@ import vfoam
 from benchmarks.render import camera, render, save_png
 from vfoam.job.job import Ball, Box, Job, Load, Mesh
 from vfoam.job.presets import LINING
-from vfoam.job.settings import FoamSettings, SolverSettings
+from vfoam.job.settings import FoamSettings, PrintSettings, SolverSettings
 from vfoam.part.export import write_part
 from vfoam.suggest import roomiest, suggest
 
@@ -68,7 +68,13 @@ def pieces(folder: Path) -> dict[str, Piece]:
 
 def job_of(piece: Piece, loaded: bool) -> Job:
     foam = FoamSettings(style="organic", lining=LINING, net_only=piece.net_only)
-    job = Job(shape=piece.shape, scale=piece.scale, foam=foam, solver=SolverSettings(iterations=0))
+    job = Job(
+        shape=piece.shape,
+        scale=piece.scale,
+        foam=foam,
+        solver=SolverSettings(iterations=0),
+        print=PrintSettings(self_supporting=True),
+    )
     if loaded:
         (low, high), up = roomiest(job).shape.bounds, np.eye(3)["xyz".index(piece.up)]
         rest = up * (1 + 0.97 * (high - low))

@@ -41,9 +41,11 @@ class Result:
 
     @cached_property
     def shading(self) -> Shading | None:
-        """How to shade the part smoothly. It takes about a second, so it is worked out when asked for."""
+        """How to shade an organic part smoothly. It takes about a second, so it is worked out when asked for."""
         part, problem = self.part, self.problem
-        return problem and shading_of(problem.shape, part.vertices, part.faces, problem.job.foam.min_strut / 2)
+        if problem is None or problem.job.foam.style != "organic":
+            return None
+        return shading_of(problem.shape, part.vertices, part.faces, problem.job.foam.min_strut / 2)
 
 
 @threadpool_limits.wrap(1)  # its threads gain nothing on small matrices, and their number would change the bytes

@@ -17,7 +17,11 @@ from vfoam.problem.refusals import MOST_FILL, thinnest_share
 from vfoam.study import COMPLETION, study_of
 
 FOAM_SHARE = {"struts": 0.15, "walls": 0.3}  # of what pads and skin leave; near the benchmark jobs' fills
-HEADROOM = {"struts": 2.0, "walls": 1.5}  # the foam's volume over its least, so that there is material to move
+HEADROOM = {
+    "struts": 2.0,
+    "lace": 1.7,
+    "walls": 1.5,
+}  # the foam's volume over its least, so that there is material to move
 CELL_COUNTS = (150, 120, 100, 80, 60, 45, 30, 20)  # the first takes about a minute
 LAST_COUNTS = (12, 6)  # for a shape that those would make nearly solid
 FEW_CELLS, DENSER = 60, 1.6  # fewer cells look like a cage, so a small part first gets a foam this much denser
@@ -116,7 +120,7 @@ def _ample_fill(problem: Problem, least: float) -> float:
     """The usual fill, or what gives the thinnest foam its headroom."""
     solid = _solid_share(problem)
     foam = problem.job.foam
-    roomy = solid + HEADROOM[foam.pattern] * (least - solid) / COMPLETION
+    roomy = solid + HEADROOM["lace" if _net_cell(problem) else foam.pattern] * (least - solid) / COMPLETION
     if _net_cell(problem) and (foam.net_only or not problem.cases):  # then only the look decides: bands suit cells
         growth = max(BAND * _net_cell(problem) / foam.min_strut, 1.2) ** (1 if problem.sheet else 2)
         return max(round(solid + growth * (least - solid) / COMPLETION, 3), least)

@@ -7,6 +7,9 @@ from vfoam.foam.chains import straighten
 from vfoam.foam.diagram import diagram, trace
 from vfoam.linalg.dissection import dissect
 from vfoam.linalg.fronts import factorize, plan
+from vfoam.part.decimate import decimate
+from vfoam.part.marching import OUTSIDE, SIDE, march
+from vfoam.patterns.organic.strands import Strands, strand_rows
 from vfoam.progress import Progress, Watcher
 
 
@@ -29,3 +32,12 @@ def compile_kernels(watch: Watcher) -> None:
         trace(diagram(corners, np.array([[0.0, 0, 0], [1, 1, 1]])), corners[None])
         tree = plan(sides, dissect(corners, sides, leaf=2, tries=1))
         factorize(tree, lambda members: np.tile(np.eye(2), (len(members), 1, 1)), width=1)
+        _organic_kernels(corners)
+
+
+def _organic_kernels(corners: np.ndarray) -> None:
+    Strands(strand_rows(corners[None, :2], np.ones(1), np.ones(1)), np.array([[0.0, 0, 0], [1, 1, 1]]), 1.0, 0.0).union(
+        corners
+    )
+    rows = np.pad(np.zeros((1, 1, 1), np.int32), 1, constant_values=OUTSIDE)
+    decimate(*march(rows, np.ones((1, SIDE, SIDE, SIDE), np.float32), 1.0), 0.1)

@@ -30,12 +30,12 @@ def decimate(vertices: np.ndarray, faces: np.ndarray, tolerance: float) -> tuple
     return mesh.vertices, mesh.faces
 
 
-@numba.njit(cache=True, inline="always")
+@numba.njit(cache=True)
 def _next(half: int) -> int:
     return half - 2 if half % 3 == 2 else half + 1
 
 
-@numba.njit(cache=True, inline="always")
+@numba.njit(cache=True)
 def _before(half: int) -> int:
     return half + 2 if half % 3 == 0 else half - 1
 
@@ -79,7 +79,7 @@ def _quadrics(points: np.ndarray, corners: np.ndarray) -> np.ndarray:
     return quadrics
 
 
-@numba.njit(cache=True, inline="always")
+@numba.njit(cache=True)
 def _merged(points: np.ndarray, a: int, b: int, q: np.ndarray) -> tuple[float, float, float, float]:
     """Where the two points merge best by their summed quadric, and the mean squared error there."""
     pull = CENTRING * q[AREA]
@@ -125,7 +125,7 @@ def _sweep(points: np.ndarray, corners: np.ndarray, twins: np.ndarray, quadrics:
             quadrics[a, column] = summed[column]
 
 
-@numba.njit(cache=True, inline="always")
+@numba.njit(cache=True)
 def _fan(corners: np.ndarray, twins: np.ndarray, half: int, seen: np.ndarray, fan: np.ndarray) -> int:
     """Lists the half-edges that would leave the merged vertex, and returns their number.
 
@@ -143,7 +143,7 @@ def _fan(corners: np.ndarray, twins: np.ndarray, half: int, seen: np.ndarray, fa
     return count
 
 
-@numba.njit(cache=True, inline="always")
+@numba.njit(cache=True)
 def _stays_sound(
     points: np.ndarray,
     corners: np.ndarray,

@@ -11,7 +11,7 @@ from vfoam.shape.topology import half_edges, paired_half_edges
 
 FLUSH = 1e-4  # of the shape's size: a face this near its surface lies on it, if it is also...
 PARALLEL = np.cos(np.radians(12))  # ...about parallel to it; slivers are not quite
-STEEP = np.cos(np.radians(65))  # the rim of a drain, or of a wall; a hole of the net meets the surface at about 40°
+STEEP = np.cos(np.radians(78))  # the rim of a drain, or of a wall; a hole of the net meets the surface at about 40°
 
 
 @dataclass(frozen=True, eq=False)

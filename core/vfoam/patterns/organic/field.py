@@ -71,7 +71,9 @@ class PartField:
         """Given each point's depth in the shape, and the field of pads and skin there."""
         bands = self.bands.union(points, self.usual)
         shell = np.maximum(_net(bands, depth, plates), plates)
-        field = _blend(shell, self.struts.union(points).value, self.softness) - _rim(bands, depth)
+        field = _blend(shell, self.struts.union(points, (0, self.softness, 0)).value, self.softness) - _rim(
+            bands, depth
+        )
         if len(self.crests.rows):
             field = np.maximum(field, self.crests.union(points).value.clip(max=CREST * self.step))
         return np.minimum(field, depth + BEYOND * self.step)

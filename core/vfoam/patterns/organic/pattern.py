@@ -72,7 +72,8 @@ class Organic(Struts):
         middles = skeleton.points[skeleton.edges[laced]].mean(axis=1)
         radii[laced], pull_laced = between_seeds(design, middles, self.cell)
         scales = np.ones(len(radii))
-        scales[laced] = BAND_SHARE * np.minimum(self.net_widths(middles) / self._usual_width, 1) ** BAND_POWER
+        if not self.settings.strut:
+            scales[laced] = BAND_SHARE * np.minimum(self.net_widths(middles) / self._usual_width, 1) ** BAND_POWER
         bare = Foam(skeleton.points, skeleton.edges, scales * radii, net=skeleton.points[:on_surface])
         foam, unsettle = self._settled(bare, self.least, self._thickest(bare))
 
@@ -183,7 +184,7 @@ class Organic(Struts):
         on_net = np.isin(ends, foam.edges[foam.bands])
         share = np.where(foam.bands[on_net], THICKEST_BAND, THICKEST_ON_NET)
         thickest[on_net] = share * self.net_widths(foam.points[ends[on_net]])
-        return np.maximum(thickest, self.least)
+        return np.maximum(thickest, max(self.least, self.settings.strut / 2))
 
     def _settled(self, foam: Foam, thinnest: np.ndarray | float, thickest: np.ndarray) -> tuple[Foam, Pullback]:
         """With its radii within their bounds, and every joint as deep as its struts need."""

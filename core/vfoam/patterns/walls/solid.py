@@ -1,7 +1,7 @@
 """Walls and their rim as a solid."""
 
 import numpy as np
-from manifold3d import CrossSection, Manifold
+from manifold3d import CrossSection, JoinType, Manifold
 
 from vfoam.foam.foam import Foam
 from vfoam.problem.problem import Problem
@@ -9,6 +9,9 @@ from vfoam.shape.outline import across, shadow
 
 CAP_SIDES = 8
 """The sides of the half circle at each end of a wall; they keep within 2% of it."""
+
+ROUNDEST, MOST_FILLET = 0.9, 12.0
+"""A molten hole's corners have this share of its inner radius, up to so many half thicknesses of the usual wall."""
 
 
 def wall_solid(problem: Problem, foam: Foam) -> Manifold:
@@ -28,7 +31,14 @@ def wall_section(problem: Problem, foam: Foam) -> CrossSection:
     if not problem.job.foam.skin:
         outline = shadow(problem.shape, foam.axis).simplify(thinnest / 100)
         section += outline.offset(thinnest) - outline.offset(-thinnest)
-    return _without_slits(section, thinnest / 2).simplify(thinnest / 100)
+    section = _without_slits(section, thinnest / 2)
+    if problem.job.foam.style == "organic":
+        section = _rounded(
+            section,
+            ROUNDEST * problem.job.foam.blend,
+            MOST_FILLET * float(np.median(foam.radii) if len(foam.radii) else 0),
+        )
+    return section.simplify(thinnest / 100)
 
 
 def capsules(segments: np.ndarray, radii: np.ndarray) -> np.ndarray:
@@ -47,3 +57,15 @@ def _without_slits(section: CrossSection, width: float) -> CrossSection:
     return CrossSection(
         [loop for loop, hole in zip(loops, holes, strict=True) if hole.is_empty() or hole.offset(-width / 2).area()]
     )
+
+
+def _rounded(section: CrossSection, share: float, most: float) -> CrossSection:
+    """The section with the corners of each hole rounded, by a `share` of its inner radius or of `most`."""
+    loops = []
+    for loop in section.to_polygons():
+        hole = CrossSection([loop[::-1].copy()])
+        rim = np.linalg.norm(loop - np.roll(loop, 1, axis=0), axis=1).sum()
+        radius = share * min(2 * hole.area() / rim, most)  # exact for a polygon round a circle
+        rounded = hole.offset(-radius).offset(radius, JoinType.Round, 2.0, 4 * CAP_SIDES)
+        loops += [each[::-1].copy() for each in rounded.to_polygons()] or [loop]
+    return CrossSection(loops)
