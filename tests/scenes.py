@@ -21,7 +21,7 @@ def mark(obj, kind, where, name=None, weight=lambda co: 1.0, **settings):
     return region
 
 
-def cube(loaded=True, iterations=3, name="Cube", **placement):
+def cube(loaded=True, iterations=3, name="Cube", spread=0, **placement):
     """Blender's own 2 m cube as a job of a few seconds: 20 mm, held below and sheared above by 10 N."""
     bpy.ops.mesh.primitive_cube_add(**placement)
     obj = bpy.context.object
@@ -30,6 +30,8 @@ def cube(loaded=True, iterations=3, name="Cube", **placement):
     setup = obj.vfoam
     setup.size, setup.fill, setup.foam.cells, setup.foam.pad = 20, 30, 8, 1.0
     setup.solver.iterations = iterations
+    if spread is not None:
+        setup.goal.spread = spread
     if loaded:
         mark(obj, "FIXTURE", lambda co: co.z < 0)
         mark(obj, "LOAD", lambda co: co.z > 0, unit="N", amount=10, direction="X")
@@ -82,9 +84,9 @@ class Layout:
     It shares out its width much as Blender does, to tell which texts would be cut.
     """
 
-    def __init__(self, parent=None, kind="column", factor=0, needs=0, text="", width=0):
+    def __init__(self, parent=None, kind="column", factor=0, needs=0, width=0):
         self.parent, self.enabled, self.ui_units_x, self.children = parent, True, 0, []
-        self.kind, self.factor, self.needs, self.own_text, self._width = kind, factor, needs, text, width
+        self.kind, self.factor, self.needs, self._width = kind, factor, needs, width
         self.items = parent.items if parent else []
         if parent:
             parent.children.append(self)
@@ -108,13 +110,15 @@ class Layout:
         assert icon in bpy.types.UILayout.bl_rna.functions["label"].parameters["icon"].enum_items
         blf.size(0, 11)
         needs = blf.dimensions(0, text)[0] + edges + 20 * (icon != "NONE")
-        self.items.append((text, Layout(self, needs=needs, text=text)))
+        self.items.append((text, Layout(self, needs=needs)))
 
-    def prop(self, data, key, *_, text=None, expand=False, toggle=False, **__):
+    def prop(self, data, key, *_, text=None, expand=False, toggle=False, icon=None, **__):
         about = data.bl_rna.properties[key]
         assert about.description, f"{key} has no tooltip"
         value, name = getattr(data, key), about.name if text is None else text
-        if about.type == "ENUM":
+        if icon and not name:
+            self.template_icon(icon, 1)
+        elif about.type == "ENUM":
             for item in about.enum_items if expand else [about.enum_items[value]]:
                 self.label(item.name, edges=10 if expand else 30)
         elif about.type in ("FLOAT", "INT") and not about.is_array:
@@ -126,7 +130,11 @@ class Layout:
 
     def operator(self, name, text=None, icon="NONE", **_):
         family, key = name.split(".")
-        self.label(text or getattr(getattr(bpy.ops, family), key).get_rna_type().name, icon, edges=10)
+        title = getattr(getattr(bpy.ops, family), key).get_rna_type().name
+        if text == "":
+            self.template_icon(icon, 1)
+        else:
+            self.label(text or title, icon, edges=10)
         return SimpleNamespace()
 
     def progress(self, factor, text):
@@ -134,7 +142,7 @@ class Layout:
 
     def menu(self, name, **_):
         assert hasattr(bpy.types, name)
-        Layout(self, needs=20).ui_units_x = 1
+        self.template_icon(name, 1)
 
     def template_icon(self, icon, scale):
         Layout(self).ui_units_x = scale

@@ -9,11 +9,19 @@ import numpy as np
 
 from vfoam.job.errors import JobError
 
-from .survey import array
+from .survey import Survey, array
 
 TYPES = ("FONT", "CURVE", "SURFACE", "META")
 DEPTH = 0.3  # of a flat outline's shorter side: about a bold letter's stroke, so a line of text has room for cells
 TUBE = 0.06  # a bare curve's radius, over its longest side: 10 mm across at the usual size, or one cell
+STOUT = 5.0  # mm: twice the volume over the area, as of a 10 mm rod, which has room for a cell
+SIZES = (80.0, 200.0)  # mm: from an ornament to what most printers take
+
+
+def ornament_unit(survey: Survey) -> float:
+    """Millimetres per unit for a shape that was drawn to no size: enough that thin letters have room for foam."""
+    longest = float(survey.size.max())
+    return round(float(np.clip(longest * STOUT * survey.area / (2 * survey.volume), *SIZES))) / longest
 
 
 def family(obj: Any) -> list[Any]:

@@ -25,6 +25,12 @@ PATTERNS = {
     "struts": "Struts in all directions: the lightest foam. A filament printer needs support for it",
     "walls": "Upright walls, like a honeycomb: they print on any printer with no support",
 }
+AIMS = {
+    "lightest": "As light as it can be while it holds its load. The fill is the result",
+    "stiffest": "As stiff as it can be at the fill that you give. With nothing marked, an even foam",
+    "cushion": "Soft: the loaded surface sinks by the depth that you give",
+    "sturdy": "For an ornament: it stands on its base and takes a firm grip anywhere. Needs no marks",
+}
 SURFACES = {"Open Net": "The cells show at the surface", "Skin": "A closed skin hides the foam and keeps every detail"}
 
 
@@ -137,6 +143,9 @@ def switch(key: str, group: str, name: str, first: Callable[[Any], float]) -> An
 # Settings for which 0 means "none": their section, the name of their switch, and the value that it starts them at.
 SWITCHES: dict[str, tuple[str, str, Callable[[Any], float]]] = {
     "lining": ("foam", "Solid Bolt Holes", lambda setup: LINING),
+    "max_deflection": ("goal", "Limit the Bend", lambda setup: 1.0),
+    "surface_cells": ("foam", "Finer Surface Net", lambda setup: 2 * current(setup, "cells")),
+    "strut": ("foam", "Thickness, Not Fill", lambda setup: 2 * setup.foam.min_strut),
     "max_strut": ("foam", "Limit Thickness", lambda setup: 4 * setup.foam.min_strut),
     "drain": (
         "print",
@@ -159,6 +168,7 @@ DIALS = {
         {name: f"Typical values for {name}" for name in MATERIALS} | {"Custom": "Type values from a data sheet"},
         material, set_material,
     ),
+    "aim": choice("Aim", "What the part is for", AIMS, jobs.aim, lambda setup, aim: setattr(setup.goal, "aim", aim)),
     "pattern": choice("Pattern", FOAM["pattern"].help, PATTERNS, lambda setup: setup.foam.pattern, set_pattern),
     "axis": choice(
         FOAM["axis"].label, FOAM["axis"].help,

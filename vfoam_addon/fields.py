@@ -1,6 +1,7 @@
 """Blender properties made from the core's settings, so that each is described once."""
 
 import zlib
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -21,12 +22,17 @@ def typed(value: Any) -> Any:
     return float(f"{value:.6g}") if isinstance(value, float) else value
 
 
-def field(key: str, default: Any, about: Setting) -> Any:
+def field(key: str, default: Any, about: Setting, update: Callable | None) -> Any:
     name = f"{about.label} ({about.unit})" if about.unit else about.label
     common: dict[str, Any] = {"name": name, "description": about.help, "default": default, "options": set()}
+    if update:
+        common["update"] = update
     if about.choices:
         # A .blend stores a choice as a number. One made from its name stays true when choices are added or moved.
-        items = [(each, each.title(), "", zlib.crc32(each.encode()) & 0xFFFF) for each in about.choices]
+        items = [
+            (each, each.upper() if set(each) <= set("-xyz") else each.title(), "", zlib.crc32(each.encode()) & 0xFFFF)
+            for each in about.choices
+        ]
         return EnumProperty(items=items, **common)
     if isinstance(default, bool):
         return BoolProperty(**common)
@@ -37,13 +43,14 @@ def field(key: str, default: Any, about: Setting) -> Any:
         common |= {"min": 0, "default": 0}
     if isinstance(default, int):
         return IntProperty(**common)
-    return FloatProperty(precision=0 if default >= 100 else 2, step=10 if about.unit else 1, **common)
+    whole = default >= 100 or about.unit == "°"
+    return FloatProperty(precision=0 if whole else 2, step=100 if whole else 10 if about.unit else 1, **common)
 
 
-def property_group(settings: type) -> type:
-    """A property group with one field for each setting, under the job file's key."""
+def property_group(settings: type, updates: dict[str, Callable]) -> type:
+    """A property group with one field for each setting, under the job file's key. Some call `updates` when set."""
     defaults = asdict(settings())
-    fields = {key: field(key, defaults[key], about) for key, about in described(settings).items()}
+    fields = {key: field(key, defaults[key], about, updates.get(key)) for key, about in described(settings).items()}
     return type(f"VFOAM_PG_{settings.__name__}", (bpy.types.PropertyGroup,), {"__annotations__": fields})
 
 
@@ -57,6 +64,14 @@ def read(setup: Any, group: str) -> Any:
     """One of the core's settings classes, as the set-up holds it."""
     stored = getattr(setup, group)
     return SECTIONS[group](**{key: typed(getattr(stored, key)) for key in described(SECTIONS[group])})
+
+
+def store_all(setup: Any) -> None:
+    """Blender stores only what was set. With all set, other defaults in a later version leave a file as it is."""
+    offered = setup.aim_offered
+    for group in SECTIONS:
+        write(setup, group, read(setup, group))
+    setup.aim_offered = offered
 
 
 def write(setup: Any, group: str, settings: Any) -> None:

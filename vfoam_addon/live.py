@@ -15,7 +15,7 @@ import bpy
 from vfoam.job.errors import JobError
 from vfoam.job.job import Job
 
-from . import condition, jobs, parts, survey
+from . import condition, fields, jobs, parts, recheck, survey
 from .worker import Task, Worker
 
 TICK = 0.05  # seconds
@@ -100,7 +100,8 @@ def cure(shape: Any) -> dict[str, float]:
     failure, verdict = state.failure or {}, state.verdict
     found = verdict.outcome.get("cure") if verdict and verdict.fingerprint[0] == shape.session_uid else None
     found = (failure.get("cure") if failure.get("uid") == shape.session_uid else None) or found or {}
-    own = {key: value for key, value in found.items() if getattr(shape.vfoam.foam, key)}
+    foam = fields.read(shape.vfoam, "foam")
+    own = {key: value for key, value in found.items() if getattr(foam, key) not in (0, value)}
     return own or found
 
 
@@ -117,15 +118,15 @@ def start(shape: Any, surveyed: survey.Survey, design: bytes | None = None, befo
     _wake()
 
 
-def recheck(part: Any) -> None:
+def start_recheck(part: Any) -> None:
     """Begin to check a part as it is now. Raises JobError if its shape gives no job."""
     now = condition.of(part, fresh=True)
-    job, mesh = parts.recheck_of(part, now)
+    job, mesh = recheck.request(part, now)
     if state.trial:
         cancel()
     shape = parts.shape_of(part)
     run = state.run = _begin("recheck", shape, survey.read(shape), job, mesh)
-    run.uid, run.finish = part.session_uid, lambda part, report: parts.update_part(part, now, run.task.folder, report)
+    run.uid, run.finish = part.session_uid, lambda part, report: recheck.update(part, now, run.task.folder, report)
     state.failure = state.previewing = state.wanted = None
     _wake()
 

@@ -3,7 +3,7 @@
 import base64
 import io
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -13,10 +13,10 @@ import numpy as np
 from mathutils import Matrix
 
 from vfoam.job.errors import JobError
-from vfoam.job.job import Job, Mesh
 
-from . import colors, condition, fields, jobs, survey
+from . import condition, jobs, regions, survey
 
+VALUES = ("stress", "deflection")  # a part's point attributes
 SHARP = 0.9  # radians: between the creases of a round strut and the edges of a cut face
 
 
@@ -27,11 +27,15 @@ class Origin:
     unit: float
     digest: str
     rotation: Any
+    forces: str
+    twisted: bool
 
     @staticmethod
-    def of(shape: Any, surveyed: survey.Survey) -> "Origin":
-        unit = jobs.millimetres(shape)
-        return Origin(unit, f"{surveyed.shape_digest} {unit}", shape.matrix_world.to_3x3())
+    def of(shape: Any, surveyed: survey.Survey, unit: float = 0) -> "Origin":
+        unit = unit or jobs.millimetres(shape)
+        forces = json.dumps(regions.main_forces(shape.vfoam, surveyed, unit))
+        twisted = any(each.kind == "LOAD" and each.unit == "NM" for each in shape.vfoam.regions)
+        return Origin(unit, f"{surveyed.shape_digest} {unit}", shape.matrix_world.to_3x3(), forces, twisted)
 
     def matrix(self, shape: Any) -> Any:
         """From the job's millimetres to the world, wherever the shape has been moved since."""
@@ -65,15 +69,26 @@ def earlier(part: Any) -> dict[str, Any]:
 
 def gains(part: Any) -> list[float]:
     """The gain at each step from the even foam on, over all the runs that led to this part."""
-    return earlier(part).get("gains", [1.0]) + [step["gain"] for step in report(part)["history"][1:]]
+    return earlier(part).get("gains", [1.0]) + [step.get("gain") or 1.0 for step in report(part)["history"][1:]]
+
+
+def worst_push(part: Any) -> dict[str, list[float]] | None:
+    """Where, and along what, the force was marked that is worst when it comes askew."""
+    worst = report(part).get("worst_direction")
+    return _parsed(part.vfoam_result.forces or "{}").get(worst["case"]) if worst else None
+
+
+def is_as_made(part: Any) -> bool:
+    """Whether its report is a run's, and not that of a later check."""
+    return report(part)["cells"] is not None
 
 
 def change(part: Any, now: condition.Condition) -> str:
     """What was done to the part since its report; empty if that still holds."""
-    return now.change(_record(part), report(part)["print_check"]["up"])
+    return now.change(record(part), report(part)["print_check"]["up"])
 
 
-def _record(part: Any) -> dict[str, Any]:
+def record(part: Any) -> dict[str, Any]:
     """A part of version 1 has no record, but its report tells most of it."""
     if part.vfoam_result.checked:
         return _parsed(part.vfoam_result.checked)
@@ -95,14 +110,14 @@ def add_part(shape: Any, origin: Origin, folder: Path, figures: dict[str, Any], 
     with np.load(folder / "part.npz") as found:
         mesh = _mesh(f"{shape.name} Foam", found["vertices"], found["faces"])
         made = condition.as_made(found["vertices"], found["faces"])
-        _set_values(mesh, found)
+        set_values(mesh, found)
     if material := _main_material(shape):
         mesh.materials.append(material)
     part = new_object(mesh, beside=shape)
     part.matrix_world = origin.matrix(shape)
     result = part.vfoam_result
     result.version, result.shape, result.shape_digest, result.unit = jobs.VERSION, shape, origin.digest, origin.unit
-    result.report = json.dumps(figures)
+    result.report, result.forces, result.twisted = json.dumps(figures), origin.forces, origin.twisted
     result.checked = made.record(figures["print_check"]["up"])
     if is_part(before):
         result.before, result.earlier = before, json.dumps(report(before) | {"gains": gains(before), "history": []})
@@ -112,9 +127,9 @@ def add_part(shape: Any, origin: Origin, folder: Path, figures: dict[str, Any], 
     return part
 
 
-def _set_values(mesh: Any, found: Any) -> None:
+def set_values(mesh: Any, found: Any) -> None:
     """Stress and deflection on the vertices; none where modifiers made the analysed mesh another."""
-    for name in ("stress", "deflection"):
+    for name in VALUES:
         if name in mesh.attributes:
             mesh.attributes.remove(mesh.attributes[name])
         if name in found and len(found[name]) == len(mesh.vertices):
@@ -128,44 +143,6 @@ def _main_material(shape: Any) -> Any:
         return None
     indices = survey.array(polygons, "material_index", np.int32).clip(0, len(slots) - 1)
     return slots[int(np.bincount(indices, survey.array(polygons, "area", np.float32), len(slots)).argmax())].material
-
-
-def recheck_of(part: Any, now: condition.Condition) -> tuple[Job, bytes]:
-    """The shape's job, stretched as the part has been, and the part's mesh as an NPZ."""
-    shape, result = shape_of(part), part.vfoam_result
-    if shape is None:
-        raise JobError("The shape that this part was made from is gone, and its loads with it. Undo, or make it anew.")
-    surveyed = survey.read(shape)
-    if str(surveyed.shape_digest) != result.shape_digest.split()[0]:
-        raise JobError("The shape has changed since this part was made, so its marks fit no more. Make the part anew.")
-    job = jobs.job_of(shape, surveyed)
-    stretched = Mesh(surveyed.vertices * fields.typed(result.unit) @ now.stretch, surveyed.faces)
-    job = replace(
-        job,
-        shape=stretched,
-        drains=(),
-        foam=replace(job.foam, fill=job.foam.fill or 0.5, cells=report(part)["cells"]),
-        print=replace(job.print, up=now.up(_record(part)["planned_up"])),
-    )
-    data = io.BytesIO()
-    np.savez(data, vertices=now.vertices, faces=now.faces)
-    return job, data.getvalue()
-
-
-def update_part(part: Any, checked: condition.Condition, folder: Path, figures: dict[str, Any]) -> None:
-    """Give the part the report of its new check, as one undo step."""
-    result, kept = part.vfoam_result, arrays(part)
-    with np.load(folder / "part.npz") as found:
-        _set_values(part.data, found)
-        unstretch = np.linalg.inv(checked.stretch)
-        kept = kept | {key: found[key] @ unstretch for key in ("overhangs", "low_points", "trapped")}
-    data = io.BytesIO()
-    np.savez_compressed(data, **kept)  # type: ignore[arg-type]
-    result.arrays = base64.b64encode(data.getvalue()).decode()
-    result.checked, result.report = checked.record(_record(part)["planned_up"]), json.dumps(figures)
-    result.version, result.earlier, result.before = jobs.VERSION, "", None
-    colors.paint(part)
-    bpy.ops.ed.undo_push(message="Check Again")
 
 
 def show(chosen: Any, shape: Any) -> None:

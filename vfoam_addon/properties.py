@@ -17,20 +17,37 @@ from bpy.props import (
     StringProperty,
 )
 
+from vfoam.job.job import CELL_SIZE_RANGE, CellSize
 from vfoam.job.values import SECTIONS
 
-from . import colors, dials, fields
+from . import colors, dials, fields, jobs
 
 KINDS = [
-    ("FIXTURE", "Fixture", "Where the part stands or is fastened, and cannot move", "PINNED", 0),
+    ("FIXTURE", "Fixture", "Where the part stands or is fastened", "PINNED", 0),
     ("LOAD", "Load", "Where a weight or a push acts on the part", "SORT_ASC", 1),
     ("SOLID", "Keep Solid", "A surface that stays closed and solid, such as a bolt seat or a face", "SHADING_SOLID", 2),
     ("DRAIN", "Drain Hole", "A hole through the skin, at the middle of each selected spot", "MESH_CIRCLE", 3),
+    ("SINK", "Cushion Depth", "Where a cushion is to sink by another depth", "MOD_SOFT", 4),
+    ("CELLS", "Other Cell Size", "Where the cells are to be smaller or larger than elsewhere", "MESH_GRID", 5),
+]
+SUPPORTS = [
+    ("FIXED", "Fixed", "Screwed, clamped or glued: it cannot move at all"),
+    ("STANDING", "Standing", "It only lies on something: it may slide, and lift off"),
+]
+RESTS = [
+    ("auto", "Its Faces", "On what the marked faces look to; on the floor if they look several ways"),
+    ("z", "The Floor", "On something below it"),
+    ("-z", "A Ceiling", "Against something above it"),
+    *(
+        (push, f"A Wall at {side}", f"Against something on its {side} side")
+        for push, side in (("x", "-X"), ("-x", "+X"), ("y", "-Y"), ("-y", "+Y"))
+    ),
 ]
 UNITS = [
     ("KG", "kg", "The weight of so many kilograms, in all"),
     ("N", "N", "A force in newtons, in all. A kilogram weighs about 10 N"),
     ("KPA", "kPa", "A pressure against the surface, in kilopascals. A standing foot presses with about 50"),
+    ("NM", "N·m", "A twist, in newton metres. A firm hand on a screwdriver gives about 3"),
 ]
 DIRECTIONS = [
     ("DOWN", "Down", "As a weight does"),
@@ -46,7 +63,13 @@ COLORS = [
     ("STRESS", "Stress", "How hard the material works; red places break first"),
     ("DEFLECTION", "Bend", "How far each place moves under the load"),
 ]
-SETTINGS = {name: fields.property_group(settings) for name, settings in SECTIONS.items()}
+
+
+def _choose_aim(goal: Any, context: Any) -> None:
+    goal.id_data.vfoam.aim_offered = False
+
+
+SETTINGS = {name: fields.property_group(settings, {"aim": _choose_aim}) for name, settings in SECTIONS.items()}
 
 
 def group(name: str, **properties: object) -> type:
@@ -66,11 +89,20 @@ Region = group(
     ),
     owns_group=BoolProperty(description="Marking made the vertex group, so it goes with the mark"),
     skipped=StringProperty(description="A face attribute: the faces between the selected ones"),
+    support=EnumProperty(
+        name="Support", description="How the part is held here", items=SUPPORTS, options=set(),
+        update=lambda region, context: setattr(region, "undecided", False),
+    ),
+    undecided=BoolProperty(description="The user has yet to say whether it is fixed or standing"),
+    rests=EnumProperty(name="Rests On", description="What it lies against", items=RESTS, options=set()),
     amount=FloatProperty(
         name="Amount", description="How strong the load is", default=5, soft_min=0, step=100, precision=1, options=set()
     ),
-    unit=EnumProperty(name="Unit", description="A weight, a force or a pressure", items=UNITS, options=set()),
-    direction=EnumProperty(name="Direction", description="Which way the load pushes", items=DIRECTIONS, options=set()),
+    unit=EnumProperty(name="Unit", description="A weight, a force, a pressure or a twist", items=UNITS, options=set()),
+    direction=EnumProperty(
+        name="Direction", description="Which way the load pushes. A twist turns like a screw that is driven this way",
+        items=DIRECTIONS, options=set(),
+    ),
     vector=FloatVectorProperty(
         name="Along", description="The direction; its length does not count", default=(0, 0, -1), subtype="XYZ",
         options=set(),
@@ -81,6 +113,14 @@ Region = group(
     depth=FloatProperty(
         name="Depth (mm)", description="How deep the solid goes; 0 is as deep as a pad", min=0, step=10, options=set()
     ),
+    sink=FloatProperty(
+        name="Sinks Here (mm)", description="The depth under full paint; a lighter stroke goes part of the way",
+        default=2, min=0.001, step=10, options=set(),
+    ),
+    factor=FloatProperty(
+        name="Cell Size Factor", description="How many times as wide the cells are where it is painted fully",
+        default=CellSize.factor, min=CELL_SIZE_RANGE[0], max=CELL_SIZE_RANGE[1], options=set(),
+    ),
 )  # fmt: skip
 
 Setup = group(
@@ -90,6 +130,8 @@ Setup = group(
     size_guess=StringProperty(description="How the size was guessed; empty once it is stated"),
     regions=CollectionProperty(type=Region),
     active=IntProperty(name="Region", description="Click to show its settings", min=0, options=set()),
+    aim_offered=BoolProperty(description="The user has chosen no aim yet, so it follows the loads and the fill"),
+    own_weight=BoolProperty(name="Its Own Weight", description="The part bears its own weight too", options=set()),
     material_name=StringProperty(),
     **{name: PointerProperty(type=settings) for name, settings in SETTINGS.items()},
     **dials.DIALS,
@@ -105,10 +147,16 @@ Result = group(
     checked=StringProperty(description="Measures of the mesh that the report describes, as JSON"),
     before=PointerProperty(type=bpy.types.Object, description="The part that this one went on from"),
     earlier=StringProperty(description="That part's report, with the gains of all its steps, as JSON"),
+    forces=StringProperty(description="Where and how each case's largest force acts, as JSON"),
+    twisted=BoolProperty(description="A load is a twist, so that no weight tells what the part bears"),
     arrays=StringProperty(description="The design, the skeleton and the print check's findings, as base64 of an NPZ"),
     color=EnumProperty(
         name="Color", description="What the part's colors show", items=COLORS, options=set(),
         update=lambda result, context: colors.paint(result.id_data),
+    ),
+    show_weakest=BoolProperty(
+        name="Show", description="Mark the place that would give way first, and the worst push", default=True,
+        options=set(),
     ),
     highlight=BoolProperty(
         name="Show in Viewport", description="Mark overhangs, lowest points in mid-air and trapped voids", options=set()
@@ -118,10 +166,21 @@ Result = group(
 CLASSES = (*SETTINGS.values(), Region, Setup, Result)
 
 
+@bpy.app.handlers.persistent
+def _stamp(*_: Any) -> None:
+    """An older set-up may by now use what its version lacks, so it is saved as the present one."""
+    for obj in bpy.data.objects:
+        if 0 < obj.vfoam.version < jobs.VERSION and not obj.library and not obj.override_library:
+            fields.store_all(obj.vfoam)
+            obj.vfoam.version = jobs.VERSION
+
+
 def register() -> None:
+    bpy.app.handlers.save_pre.append(_stamp)
     bpy.types.Object.vfoam = PointerProperty(type=Setup)
     bpy.types.Object.vfoam_result = PointerProperty(type=Result)
 
 
 def unregister() -> None:
+    bpy.app.handlers.save_pre.remove(_stamp)
     del bpy.types.Object.vfoam, bpy.types.Object.vfoam_result

@@ -34,6 +34,13 @@ class Survey:
     linear: np.ndarray = field(default_factory=lambda: np.eye(3))
     as_made: np.ndarray | None = None
 
+    def has(self, group: str) -> bool:
+        return group in self.groups and bool(self.groups[group].any())
+
+    @cached_property
+    def bounds(self) -> np.ndarray:
+        return np.array([self.vertices.min(axis=0), self.vertices.max(axis=0)])
+
     @cached_property
     def size(self) -> np.ndarray:
         return np.ptp(self.vertices, axis=0) if len(self.faces) else np.zeros(3)
@@ -53,12 +60,20 @@ class Survey:
         return np.abs(self.area_vectors).sum(axis=0) / 2
 
     @cached_property
+    def outward(self) -> int:
+        """1, or -1 for a mesh that is inside out."""
+        return -1 if self._signed_volume < 0 else 1
+
+    @cached_property
+    def _signed_volume(self) -> float:
+        return float(np.vdot(self.vertices[self.faces[:, 0]] - self.vertices.mean(axis=0), self.area_vectors)) / 3
+
+    @cached_property
     def volume(self) -> float:
         """Exact for a sound mesh, and a rough figure for one with holes or flipped faces."""
         if not len(self.faces):
             return 0.0
-        arms = self.vertices[self.faces[:, 0]] - self.vertices.mean(axis=0)
-        volume = abs(float(np.vdot(arms, self.area_vectors))) / 3
+        volume = abs(self._signed_volume)
         if len(self.thicknesses) > 1 and np.isinf(self.thicknesses).mean() > MOST_ASTRAY:
             volume = self._volume_by_rays()
         return max(volume, 1e-3 * float(self.size.prod()))

@@ -16,7 +16,7 @@ PLATFORM = {"linux": "linux-x64", "win32": "windows-x64", "darwin": "macos-arm64
 PROFILE = "BLENDER_USER_RESOURCES"
 MODULES = (
     "command", "jobs", "live", "marks", "parts", "survey", "worker",
-    "ui.figures", "ui.findings", "ui.layout", "ui.overlay", "ui.panel", "ui.text",
+    "ui.drawing", "ui.figures", "ui.findings", "ui.layout", "ui.overlay_setup", "ui.panel", "ui.text",
 )  # fmt: skip
 
 

@@ -93,8 +93,8 @@ def test_a_load_in_a_hole_has_arrows_that_show_through_the_shape(addon, monkeypa
     click(block, in_hole, kind="LOAD")
     tests, drawn = [], {}
     state = SimpleNamespace(depth_test_set=tests.append, blend_set=str, depth_mask_set=str)
-    monkeypatch.setattr(addon.overlay, "gpu", SimpleNamespace(state=state))
-    monkeypatch.setattr(addon.overlay, "_draw", lambda name, key, make, matrix: drawn.update({tests[-1]: make()}))
-    addon.overlay._arrows(block)
+    monkeypatch.setattr(addon.drawing, "gpu", SimpleNamespace(state=state))
+    monkeypatch.setattr(addon.drawing, "draw", lambda name, key, make, matrix: drawn.update({tests[-1]: make()}))
+    addon.overlay_setup.signs(block)
     corners, tints = drawn["GREATER"]  # what lies behind the surface
     assert np.ptp(corners[:, 2]) > 8 and tints[:, 3].min() > 0.5

@@ -46,6 +46,7 @@ def test_the_panel_gives_the_report_in_plain_words(addon, part):
     text = scenes.panel(addon).text
     assert "2.2 g, 30% fill" in text  # 20 x 20 x 16 mm of resin at 1.15 g/cm³
     assert all(words in text for words in ("Bends", "kg", "as stiff as", "Print Check", "linear-elastic"))
+    assert "first at the pink dot" in text
     assert json.loads(part.vfoam_result.report)["gain"] > 1
 
 
@@ -128,6 +129,20 @@ def test_a_scaled_part_shows_its_true_size_and_no_old_figure(addon, part, applie
     assert "Warning: This part was scaled" in capfd.readouterr().out
 
 
+def test_one_press_checks_a_scaled_part_anew(addon, part):
+    before = json.loads(part.vfoam_result.report)
+    part.scale *= 0.5
+    bpy.ops.object.transform_apply()
+    bpy.ops.vfoam.recheck()
+    after, text = json.loads(part.vfoam_result.report), drawn(addon).text
+    assert "out of date" not in text and "Gives way" in text and "Optimize Further" not in text
+    assert after["mass_g"] == pytest.approx(before["mass_g"] / 8, rel=1e-3)
+    assert after["max_deflection_mm"] == pytest.approx(2 * before["max_deflection_mm"], rel=0.1)  # by similarity
+    assert after["print_check"]["thinnest_mm"] == pytest.approx(before["print_check"]["thinnest_mm"] / 2, rel=1e-3)
+    part.scale *= 2
+    assert "out of date" in drawn(addon).text
+
+
 def test_a_part_with_its_half_deleted_is_said_to_be_open_and_is_exported_with_a_warning(addon, part, tmp_path, capfd):
     mesh = bmesh.new()
     mesh.from_mesh(part.data)
@@ -151,6 +166,11 @@ def test_a_part_that_a_warning_puts_in_doubt_gets_no_tick(addon, part):
     assert addon.findings.verdict(report | {"doubts": []})[1] == "CHECKMARK"
     text, icon = addon.findings.verdict(report | {"doubts": ["It bends too far. Raise the fill."]})
     assert icon == "ERROR" and text.endswith("Raise the fill.")
+
+
+def test_the_optimizers_trouble_with_thin_walls_is_told_in_a_makers_words(addon):
+    plain = addon.text.in_panel_terms("Most walls are thinner than the 1 mm that the solid model's mesh resolves.")
+    assert "larger cells" in plain and "model" not in plain
 
 
 def test_a_comparison_says_what_got_better_and_what_got_worse(addon):
@@ -186,14 +206,26 @@ def test_optimizing_further_starts_where_the_part_left_off(addon, part):
     assert [each for each in bpy.data.objects if not each.hide_render] == [part]
 
 
+def test_another_cell_size_is_refused_by_name_and_another_load_takes_effect(addon, part):
+    shape = bpy.data.objects["Cube"]
+    shape.vfoam.foam.cells = 16
+    with pytest.raises(RuntimeError, match="another cells") as refusal:
+        bpy.ops.vfoam.run()
+    assert "This part was made with another Cell Size" in addon.text.in_panel_terms(str(refusal.value))
+    shape.vfoam.foam.cells, shape.vfoam.solver.iterations, shape.vfoam.regions[1].amount = 0, 1, 19.6133
+    bpy.ops.vfoam.run()
+    assert "its load of 2.0 kg" in drawn(addon).text
+
+
 def test_a_part_of_a_shape_that_has_changed_is_not_optimized_further(part):
     bpy.data.objects["Cube"].vfoam.size = 30
     with pytest.raises(RuntimeError, match="has changed"):
         bpy.ops.vfoam.run()
 
 
-def test_the_script_in_the_manual_writes_a_part(tmp_path, monkeypatch):
+def test_the_script_in_the_manual_writes_a_part(addon, tmp_path, monkeypatch):
     manual = (Path(__file__).resolve().parents[2] / "docs" / "panel.md").read_text("utf-8")
     monkeypatch.chdir(tmp_path)
     exec(manual.split("```python")[1].split("```")[0], {})
     assert np.ptp(scenes.stl_triangles(tmp_path / "cube.stl")) == pytest.approx(30, abs=1e-3)
+    assert "The worst push is" in scenes.panel(addon).text

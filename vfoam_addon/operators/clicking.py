@@ -57,7 +57,7 @@ class Session:
     def click(self, obj: Any, point: Any) -> None:
         polygon = self.point_at(point)
         if self.index is None:
-            new_region(obj, self.kind)
+            new_region(obj, self.kind).undecided = self.kind == "FIXTURE"
             self.index = obj.vfoam.active
         region = obj.vfoam.regions[self.index]
         taken = np.bincount(self.polygons[self.hover], minlength=len(obj.data.polygons)) > 0

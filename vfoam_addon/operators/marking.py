@@ -11,8 +11,8 @@ from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from vfoam.job.errors import JobError
 
 from .. import marks
-from ..properties import KINDS
-from .base import Action
+from ..properties import KINDS, SUPPORTS
+from .base import Action, object_mode
 
 
 def about(kind: str) -> str:
@@ -80,6 +80,12 @@ class VFOAM_OT_add_region(Action):
         what = "the selection" if context.mode == "EDIT_MESH" else "the active vertex group"
         return f"{about(properties.kind)}.\nMarks {what}"
 
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        """A person is asked how a fixture holds; for a script it is fixed."""
+        if "FINISHED" in (ended := self.execute(context)):
+            context.object.vfoam.regions[-1].undecided = self.kind == "FIXTURE"
+        return ended
+
     def act(self, context: Any) -> None:
         obj = context.object
         if obj.mode == "EDIT" and not self.group:
@@ -111,6 +117,43 @@ class VFOAM_OT_change_region(Action):
         _mark_selection(context.object, active_region(context.object), self.add)
 
 
+class VFOAM_OT_set_support(Action):
+    bl_idname = "vfoam.set_support"
+    bl_label = "Set Support"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    index: IntProperty(min=0)
+    support: EnumProperty(items=SUPPORTS)
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        return next(text for each, _, text in SUPPORTS if each == properties.support)
+
+    def act(self, context: Any) -> None:
+        context.object.vfoam.regions[self.index].support = self.support
+
+
+class VFOAM_OT_paint(Action):
+    """Go to Weight Paint, where red counts fully and blue not at all. The mesh needs enough vertices to paint on"""
+
+    bl_idname = "vfoam.paint"
+    bl_label = "Paint"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    kind: EnumProperty(name="Kind", description="It paints the active mark if that is of this kind", items=KINDS)
+
+    def act(self, context: Any) -> None:
+        object_mode()
+        obj, setup = context.object, context.object.vfoam
+        fitting = [n for n, each in enumerate(setup.regions) if each.kind == self.kind]
+        if not fitting:
+            new_region(obj, self.kind)
+        elif setup.active not in fitting:
+            setup.active = fitting[0]
+        obj.vertex_groups.active = obj.vertex_groups[active_region(obj).group]
+        bpy.ops.object.mode_set(mode="WEIGHT_PAINT")
+
+
 class VFOAM_OT_remove_region(Action):
     """Remove this mark. A vertex group that you made yourself stays"""
 
@@ -126,4 +169,11 @@ class VFOAM_OT_remove_region(Action):
         remove_region(context.object, self.index)
 
 
-CLASSES = (VFOAM_OT_select_faces, VFOAM_OT_add_region, VFOAM_OT_change_region, VFOAM_OT_remove_region)
+CLASSES = (
+    VFOAM_OT_select_faces,
+    VFOAM_OT_add_region,
+    VFOAM_OT_change_region,
+    VFOAM_OT_set_support,
+    VFOAM_OT_paint,
+    VFOAM_OT_remove_region,
+)

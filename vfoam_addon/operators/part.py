@@ -9,7 +9,7 @@ from bpy.props import EnumProperty, StringProperty
 
 from vfoam.job.errors import JobError
 
-from .. import condition, fields, jobs, live, parts, survey, worker
+from .. import condition, fields, jobs, live, parts, recheck, survey, worker
 from ..ui import findings
 from ..ui.layout import paragraph
 from .base import Action, Export, object_mode
@@ -74,13 +74,13 @@ class VFOAM_OT_recheck(Action):
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         object_mode()
-        return self.attempt(lambda context: live.recheck(context.object), context)
+        return self.attempt(lambda context: live.start_recheck(context.object), context)
 
     def act(self, context: Any) -> None:
         object_mode()
         part, now = context.object, condition.of(context.object, fresh=True)
-        with worker.blocking("recheck", *parts.recheck_of(part, now)) as task:
-            parts.update_part(part, now, task.folder, task.wait()["report"])
+        with worker.blocking("recheck", *recheck.request(part, now)) as task:
+            recheck.update(part, now, task.folder, task.wait()["report"])
 
 
 class VFOAM_OT_add_skeleton(OnPart, Action):

@@ -9,10 +9,14 @@ from typing import Any
 from bpy.props import FloatProperty, StringProperty
 
 from vfoam.job.errors import JobError
-from vfoam.job.values import SECTIONS
+from vfoam.job.presets import LINING
 
 from .. import convert, dials, fields, jobs, live, marks, parts, survey, worker
 from .base import Action, Export, object_mode
+
+ORNAMENT = "the size of an ornament"
+# Where a new set-up differs from a job file's defaults, which are what an older set-up means.
+NEW = {"goal": {"aim": "lightest", "spread": 15.0}, "foam": {"lining": LINING}}
 
 
 class VFOAM_OT_set_up(Action):
@@ -28,16 +32,19 @@ class VFOAM_OT_set_up(Action):
         return obj is not None and obj.type in ("MESH", *convert.TYPES) and not obj.library and not jobs.is_shape(obj)
 
     def act(self, context: Any) -> None:
-        obj = context.object if context.object.type == "MESH" else _stand_in(context.object)
-        setup = obj.vfoam
-        setup.version = jobs.VERSION
-        reading = jobs.readings(obj, survey.read(obj))[0]
+        source = context.object
+        obj = source if source.type == "MESH" else _stand_in(source)
+        setup, surveyed = obj.vfoam, survey.read(obj)
+        setup.version, reading = jobs.VERSION, jobs.readings(obj, surveyed)[0]
         if not reading.stated:
             setup.unit = reading.scale
-            setup.size_guess = f"if it was drawn in {reading.unit}" if reading.unit else "the size of an ornament"
-        for group in SECTIONS:  # stored outright, so that other defaults in a later version leave this file as it is
-            fields.write(setup, group, fields.read(setup, group))
-        setup.use_lining = True
+            setup.size_guess = f"if it was drawn in {reading.unit}" if reading.unit else ORNAMENT
+        if not reading.stated and obj != source and reading.unit != "millimetres":
+            setup.unit, setup.size_guess = convert.ornament_unit(surveyed), ORNAMENT
+        for group, settings in NEW.items():
+            fields.write(setup, group, replace(fields.read(setup, group), **settings))
+        fields.store_all(setup)
+        setup.aim_offered = True
         setup.printer = setup.print.process
         setup.material_preset = dials.USUAL_MATERIAL[setup.print.process]
 

@@ -66,6 +66,37 @@ def arrows(points: np.ndarray, vectors: np.ndarray, color: tuple[float, ...]) ->
     return joined([cones(np.stack([a, b], axis=1), length * radii, colors, 10) for a, b, radii in pieces])
 
 
+def ring_arrow(middle: np.ndarray, axis: np.ndarray, radius: float, length: float, color: tuple[float, ...]) -> Figure:
+    """Most of a circle that turns about the axis by the right hand, as stout as a straight arrow of that length."""
+    u = _unit(np.cross(axis, np.eye(3)[np.abs(axis).argmin()]))
+    angles = np.append(np.linspace(0, 5.2, 40), 5.2 + 0.35 * length / radius)[:, None]
+    points = middle + radius * (np.cos(angles) * u + np.sin(angles) * np.cross(axis, u))
+    radii = np.vstack([np.full((len(points) - 2, 2), 0.035), (0.12, 0)]) * length
+    return cones(np.stack([points[:-1], points[1:]], axis=1), radii, np.tile(color, (len(radii), 1)), 10)
+
+
+def fans(tips: np.ndarray, vectors: np.ndarray, degrees: float, color: tuple[float, ...]) -> Figure:
+    """Round each arrow, the cone of directions that are up to so many degrees askew."""
+    angle, lengths = np.radians(degrees), np.linalg.norm(vectors, axis=1)
+    ends = np.stack([tips - np.cos(angle) * vectors, tips], axis=1)
+    return cones(ends, np.outer(lengths, (np.sin(angle), 0)), np.tile(color, (len(tips), 1)), 16)
+
+
+def grid(points: np.ndarray, up: np.ndarray, color: tuple[float, ...], lines: int = 7) -> Figure:
+    """A flat grid under the points, a little wider than they are."""
+    axis, margin = int(np.abs(up).argmax()), 0.1 * np.ptp(points, axis=0).max()
+    low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
+    low[axis] = high[axis] = (points @ up).min() * up[axis]
+    ends = np.tile([low, high], (2, lines, 1, 1))
+    for each, across in zip(ends, np.delete(np.arange(3), axis), strict=True):
+        each[:, :, across] = np.linspace(low[across], high[across], lines)[:, None]
+    return cones(ends.reshape(-1, 2, 3), np.full((2 * lines, 2), 0.035 * margin), np.tile(color, (2 * lines, 1)), 4)
+
+
+def faded(figure: Figure, strength: float) -> Figure:
+    return figure[0], figure[1] * (1, 1, 1, strength)
+
+
 def dots(points: np.ndarray, radius: float, color: tuple[float, ...]) -> Figure:
     """Small balls."""
     angles = np.linspace(0, np.pi, 5)

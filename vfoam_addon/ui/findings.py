@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from .. import jobs
+import numpy as np
+
+from ..regions import GRAVITY
 from .text import figure
 
 LEAST_SAFE = 2.0  # prints vary from their data sheets by about this much
@@ -12,21 +14,36 @@ CHANGES = {
     "edited": "This part was edited after it was checked.",
     "turned": "This part was laid on another side after it was checked.",
 }
+CURES = {
+    "stiffest": "Raise Fill or Size, or pick a stronger material.",
+    "lightest": "Raise Safety Factor or Size, or pick a stronger material.",
+    "cushion": "Let it sink less, or pick a softer material such as TPU.",
+    "sturdy": "Raise Size or Safety Factor, or pick a stronger material.",
+}
+FAILURES = {"breaks": "break", "buckles": "buckle", "layers part": "split between layers"}
 OPEN = "Its surface is open, so a slicer may print it wrong. Close the holes, or undo."
+
+
+def aim(report: dict[str, Any]) -> str:
+    """A report of version 1 has none of the keys that came with the aims."""
+    return report.get("aim") or "stiffest"
 
 
 def figures(report: dict[str, Any]) -> list[tuple[str, str]]:
     rows = [("Weighs", f"{figure(report['mass_g'])} g, {report['fill']:.0%} fill")]
-    if report["safety_factor"] is not None:
+    if report["safety_factor"] is None or aim(report) == "sturdy":
+        return rows
+    if sink := report.get("sink_mm"):
+        rows += [("Sinks", f"{figure(sink[1])} mm"), ("Mostly", f"{figure(sink[0])} to {figure(sink[2])} mm")]
+    else:
         rows.append(("Bends", f"{figure(report['max_deflection_mm'])} mm"))
-        rows.append(("Gives way at", _limit(report)))
-    return rows
+    return [*rows, ("Gives way at", _limit(report))]
 
 
 def _kilograms(report: dict[str, Any]) -> float:
-    """The load, where one figure can say it; else 0."""
+    """The load, where one weight can say it; else 0."""
     forces = [case["force_N"] for case in report["cases"].values()]
-    return forces[0] / jobs.GRAVITY if len(forces) == 1 else 0
+    return forces[0] / GRAVITY if len(forces) == 1 and aim(report) != "sturdy" and not report.get("twisted") else 0
 
 
 def _limit(report: dict[str, Any]) -> str:
@@ -39,13 +56,32 @@ def verdict(report: dict[str, Any]) -> tuple[str, str]:
     """One sentence to act on, and its icon. The tick is for a part that no warning puts in doubt."""
     safety, kilograms = report["safety_factor"], _kilograms(report)
     load = f"its load of {figure(kilograms)} kg" if kilograms else "its load"
+    load, cure = "its weight and a firm grip" if aim(report) == "sturdy" else load, CURES[aim(report)]
     if safety < 1:
-        return f"Too weak for {load}. Raise Fill or Size, or pick a stronger material.", "CANCEL"
-    if safety < LEAST_SAFE:
-        return f"Takes only {figure(safety)}× {load}, and prints vary. Raise Fill to be safe.", "ERROR"
+        return f"Too weak for {load}. {cure}", "CANCEL"
     if doubts := report.get("doubts"):
         return f"May take {figure(safety)}× {load}. {doubts[0]}", "ERROR"
+    if safety < LEAST_SAFE:
+        return f"Takes only {figure(safety)}× {load}, and prints vary. {cure}", "ERROR"
+    if report.get("goal_met") is False:
+        return f"Takes {figure(safety)}× {load}, but misses what you asked for.", "ERROR"
     return f"Takes {figure(safety)}× {load}.", "CHECKMARK"
+
+
+def weakest(report: dict[str, Any]) -> str:
+    found = report["weakest"]
+    case = f', in the case "{found["case"]}"' if len(report["cases"]) > 1 and found["case"] in report["cases"] else ""
+    return f"It would {FAILURES[found['how']]} first at the pink dot{case}."
+
+
+def worst_push(worst: dict[str, Any], given: list[float]) -> str:
+    """`given` is the direction of the force as it was marked."""
+    cosine = np.clip(np.dot(worst["direction"], given), -1, 1)
+    aside = np.array(worst["direction"]) - cosine * np.array(given)
+    axis = np.abs(aside).argmax()
+    angle, side = round(np.degrees(np.arccos(cosine))), "+-"[int(aside[axis] < 0)] + "XYZ"[axis]
+    how = f"{angle}° askew, toward {side}" if angle else "the one that you marked"
+    return f"The worst push is {how}. It bends {figure(worst['max_deflection_mm'])} mm then."
 
 
 def comparison(report: dict[str, Any], earlier: dict[str, Any]) -> list[tuple[str, bool]]:

@@ -38,9 +38,11 @@ class VFOAM_OT_add_preset(AddPresetBase, bpy.types.Operator):
     preset_menu = "VFOAM_PT_presets"
     preset_subdir = "vfoam"
     preset_defines = ["setup = bpy.context.object.vfoam"]
-    preset_values = ["setup.material_name"] + [
-        f"setup.{name}.{key}" for name, group in SECTIONS.items() for key in described(group)
-    ]
+    preset_values = (
+        ["setup.material_name"]
+        + [f"setup.{name}.{key}" for name, group in SECTIONS.items() for key in described(group)]
+        + ["setup.own_weight", "setup.aim_offered"]
+    )  # the last, since setting the aim clears it
 
     @classmethod
     def poll(cls, context: Any) -> bool:

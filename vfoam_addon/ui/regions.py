@@ -6,12 +6,14 @@ import bpy
 
 from .. import live
 from ..operators.clicking import HINT
-from ..properties import KINDS, UNITS
+from ..properties import KINDS, SUPPORTS, UNITS
 from .layout import MENU, NUMBER, field, labelled, paragraph, width
 
 ICONS = {kind: icon for kind, _, _, icon, _ in KINDS}
 UNIT_NAMES = {unit: name for unit, name, _ in UNITS}
-QUANTITIES = {"KG": "Weight", "N": "Force", "KPA": "Pressure"}
+QUANTITIES = {"KG": "Weight", "N": "Force", "KPA": "Pressure", "NM": "Twist"}
+PAINTED = ("LOAD", "SINK", "CELLS")  # the kinds for which a weight counts
+OWN_FIELD = {"SOLID": "depth", "SINK": "sink", "CELLS": "factor"}
 
 
 def amount(region: Any) -> str:
@@ -29,6 +31,8 @@ class VFOAM_UL_regions(bpy.types.UIList):
         end.alignment = "RIGHT"
         if region.kind == "LOAD":
             end.label(text=amount(region))
+        elif region.kind == "FIXTURE" and not region.undecided:
+            end.label(text=region.support.lower())
         end.operator("vfoam.remove_region", text="", icon="X", emboss=False).index = index
 
     def draw_filter(self, context: Any, layout: Any) -> None:
@@ -37,7 +41,7 @@ class VFOAM_UL_regions(bpy.types.UIList):
 
 class VFOAM_MT_add_region(bpy.types.Menu):
     bl_label = "Mark"
-    bl_description = "Mark a region to keep solid or a drain hole, select in Edit Mode, or use a painted vertex group"
+    bl_description = "Mark another kind of region, select in Edit Mode, or use a painted vertex group"
 
     def draw(self, context: Any) -> None:
         layout, group = self.layout, context.object.vertex_groups.active
@@ -67,6 +71,9 @@ def draw(layout: Any, context: Any) -> None:
     row.menu("VFOAM_MT_add_region", text="", icon="DOWNARROW_HLT")
     if setup.regions:
         layout.template_list("VFOAM_UL_regions", "", setup, "regions", setup, "active", rows=2, maxrows=5)
+    for index, region in enumerate(setup.regions):
+        if region.kind == "FIXTURE" and region.undecided:
+            _question(layout.box(), region, index)
     if setup.active < len(setup.regions):
         _details(layout.column(), obj, setup.regions[setup.active], editing)
     if clicking:
@@ -77,9 +84,22 @@ def draw(layout: Any, context: Any) -> None:
         paragraph(layout, "Press Fixture and click where the part stands or is fastened; then Load, for the weight.")
 
 
+def _question(layout: Any, region: Any, index: int) -> None:
+    paragraph(layout, f"{region.group}: fixed or standing?", "QUESTION")
+    row = layout.row(align=True)
+    for support, name, _ in SUPPORTS:
+        button = row.operator("vfoam.set_support", text=name)
+        button.index, button.support = index, support
+    paragraph(layout, "Fixed is screwed or glued. Standing may slide and lift off.", dim=True)
+
+
 def _details(layout: Any, obj: Any, region: Any, editing: bool) -> None:
-    if region.kind == "SOLID":
-        field(layout, region, "depth")
+    if region.kind == "FIXTURE" and not region.undecided:
+        layout.row().prop(region, "support", expand=True)
+        if region.support == "STANDING":
+            field(layout, region, "rests")
+    if region.kind in OWN_FIELD:
+        field(layout, region, OWN_FIELD[region.kind])
     if region.kind == "LOAD":
         _load(layout, obj, region)
     if not region.owns_group or region.group not in obj.vertex_groups:
@@ -88,8 +108,12 @@ def _details(layout: Any, obj: Any, region: Any, editing: bool) -> None:
     if editing:
         row.operator("vfoam.change_region", text="Add", icon="ADD").add = True
         row.operator("vfoam.change_region", text="Remove", icon="REMOVE").add = False
+    elif obj.mode == "WEIGHT_PAINT":
+        row.operator("object.mode_set", text="Done Painting", icon="CHECKMARK").mode = "OBJECT"
     else:
         row.operator("vfoam.pick", text="Add or Remove Faces").extend = True
+        if region.kind in PAINTED:
+            row.operator("vfoam.paint", text="", icon="BRUSH_DATA").kind = region.kind
 
 
 def _load(layout: Any, obj: Any, region: Any) -> None:
@@ -97,7 +121,7 @@ def _load(layout: Any, obj: Any, region: Any) -> None:
     row.prop(region, "amount", text="")
     row.prop(region, "unit", text="")
     if region.unit != "KPA":
-        field(layout, region, "direction")
+        field(layout, region, "direction", "Around" if region.unit == "NM" else "")
         if region.direction == "CUSTOM":
             layout.row(align=True).prop(region, "vector", text="")
     if sum(each.kind == "LOAD" for each in obj.vfoam.regions) > 1:

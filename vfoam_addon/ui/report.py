@@ -4,17 +4,18 @@ from typing import Any
 
 from .. import condition, jobs, parts
 from . import findings, plot
-from .layout import big, pair, paragraph, section
+from .layout import ICON, big, pair, paragraph, section
 from .text import dimensions, figure, in_panel_terms
 
 PLOT = 70  # pixels
+FACTORS = (("Breaks at", "breaking_factor"), ("Layers split at", "layer_factor"), ("Buckles at", "buckling_factor"))
 
 
 def draw(layout: Any, part: Any) -> None:
     if part.vfoam_result.version > jobs.VERSION:
         paragraph(layout, "A newer vfoam made this part. Update the add-on to see its report.", "INFO")
         return
-    report, now = parts.report(part), condition.of(part)
+    report, now = parts.report(part) | {"twisted": part.vfoam_result.twisted}, condition.of(part)
     change, loaded = parts.change(part, now), report["safety_factor"] is not None
     column = layout.column(align=True)
     pair(column, "Size", dimensions(now.size))
@@ -26,6 +27,7 @@ def draw(layout: Any, part: Any) -> None:
         if loaded:
             text, icon = findings.verdict(report)
             paragraph(layout, in_panel_terms(text), icon)
+            _weakest(layout, part, report)
             _history(layout, part, report)
             layout.row().prop(part.vfoam_result, "color", expand=True)
     row = big(layout)
@@ -34,7 +36,7 @@ def draw(layout: Any, part: Any) -> None:
     column = layout.column()
     column.operator("vfoam.show_shape", icon="BACK")
     if not change:
-        if loaded and report["gain"] is not None:
+        if loaded and parts.is_as_made(part):
             column.operator("vfoam.run", text="Optimize Further", icon="PLAY")
         _sections(layout, part, report)
 
@@ -50,16 +52,26 @@ def _out_of_date(layout: Any, change: str, now: condition.Condition) -> None:
     row.operator("vfoam.recheck", icon="FILE_REFRESH")
 
 
-def _history(layout: Any, part: Any, report: dict[str, Any]) -> None:
-    if len(report["history"]) < 2 or report["gain"] is None:
+def _weakest(layout: Any, part: Any, report: dict[str, Any]) -> None:
+    if not report.get("weakest"):
         return
-    earlier, box = parts.earlier(part), layout.box()
-    gains, row = parts.gains(part), box.row()
-    row.template_icon(plot.icon(tuple(gains)), scale=PLOT / 20)
-    text = f"{report['gain']:.1f}× as stiff as an even foam of the same weight, after {len(gains) - 1} steps"
-    paragraph(row, text, beside=PLOT)
-    if earlier:
-        changes = findings.comparison(report, earlier)
+    row, result = layout.row(), part.vfoam_result
+    column = row.column()
+    paragraph(column, findings.weakest(report), beside=ICON)
+    if push := parts.worst_push(part):
+        paragraph(column, findings.worst_push(report["worst_direction"], push["along"]), beside=ICON)
+    row.prop(result, "show_weakest", text="", icon="HIDE_OFF" if result.show_weakest else "HIDE_ON")
+
+
+def _history(layout: Any, part: Any, report: dict[str, Any]) -> None:
+    gains = parts.gains(part)
+    if len(gains) > 1 and report["gain"] and findings.aim(report) == "stiffest":
+        row = layout.box().row()
+        row.template_icon(plot.icon(tuple(gains)), scale=PLOT / 20)
+        text = f"{report['gain']:.1f}× as stiff as an even foam of the same weight, after {len(gains) - 1} steps"
+        paragraph(row, text, beside=PLOT)
+    if earlier := parts.earlier(part):
+        box, changes = layout.box(), findings.comparison(report, earlier | {"twisted": report["twisted"]})
         for text, better in changes or [("No better and no worse than before.", True)]:
             paragraph(box, text, "DOT" if better else "ERROR")
         if not all(better for _, better in changes):
@@ -85,20 +97,25 @@ def _print_check(layout: Any, part: Any, check: dict[str, Any]) -> None:
     pair(column, "Pieces", str(check["pieces"]))
     pair(column, "Thinnest", f"{figure(check['thinnest_mm'])} mm")
     pair(column, "Trapped", f"{figure(check['trapped_mm3'])} mm³" if check["sealed_voids"] else "nothing")
-    pair(column, "In mid-air", f"{check['low_points']} low points")
-    pair(column, "Overhangs", f"{check['overhang_share']:.0%} by length")
+    pair(column, "In mid-air", f"{check.get('inner_islands', check['low_points'])} places")
+    if "hanging_mm2" in check:
+        pair(column, "Hangs inside", f"{figure(check['hanging_mm2'])} mm²")
+        pair(column, "Supports", "from outside" if check["needs_supports"] else "none outside")
+    else:  # a report of version 1
+        pair(column, "Overhangs", f"{check['overhang_share']:.0%} by length")
     layout.prop(part.vfoam_result, "highlight")
 
 
 def _details(layout: Any, report: dict[str, Any]) -> None:
     column = layout.column(align=True)
     for name, key in (("Cells", "cells"), ("Struts", "struts"), ("Triangles", "triangles")):
-        pair(column, name, f"{report[key]:,}")
+        if report[key]:
+            pair(column, name, f"{report[key]:,}")
     pair(column, "Took", f"{figure(report['seconds'])} s")
     if report["safety_factor"] is not None:
         pair(column, "Stress", f"{figure(report['stress_MPa'])} MPa")
-        for name, key in (("Breaks at", "breaking_factor"), ("Buckles at", "buckling_factor")):
-            if report[key] is not None:
+        for name, key in FACTORS:
+            if report.get(key) is not None:
                 pair(column, name, f"{figure(report[key])}× the load")
         for name, case in report["cases"].items() if len(report["cases"]) > 1 else ():
             pair(column, name, f"bends {figure(case['max_deflection_mm'])} mm")

@@ -8,14 +8,11 @@ from vfoam.job.settings import described
 from vfoam.job.values import SECTIONS
 
 from .. import dials, jobs, live, survey
-from . import regions
-from .layout import GAP, ICON, NUMBER, big, field, labelled, paragraph, room, section, width
+from . import more, regions
+from .layout import ICON, NUMBER, big, field, labelled, paragraph, section
 from .text import cure_in_words, dimensions, figure, in_panel_terms
 
 AUTO = 44  # pixels: the width of that button
-# A setting that is in neither list shows under More Settings.
-UP_FRONT = ("fill", "cells", "skin", "pattern", "axis", "regularity", "process", *described(SECTIONS["material"]))
-SOLID_MODEL = ("coarse_cells", "gradient", "difference_step", "patch_degree", "memory")
 
 
 class VFOAM_MT_units(bpy.types.Menu):
@@ -38,7 +35,7 @@ def draw(layout: Any, context: Any) -> None:
     field(column, setup, "printer")
     field(column, setup, "material_preset")
     for key in described(SECTIONS["material"]) if setup.material_preset == "Custom" else ():
-        _setting(column, setup, "material", key)
+        field(column, setup.material, key)
     if body := section(layout, "Fixtures and Loads"):
         regions.draw(body, context)
     if body := section(layout, "Foam"):
@@ -46,7 +43,7 @@ def draw(layout: Any, context: Any) -> None:
     layout.separator(factor=0.5)
     _buttons(layout, obj, obstacle, verdict)
     if body := section(layout, "More Settings", closed=True):
-        _more(body, setup)
+        more.draw(body, setup)
 
 
 def _size(layout: Any, obj: Any, surveyed: survey.Survey) -> None:
@@ -63,18 +60,33 @@ def _size(layout: Any, obj: Any, surveyed: survey.Survey) -> None:
 
 
 def _foam(layout: Any, setup: Any, chosen: dict[str, Any]) -> None:
+    _aim(layout, setup, bool(chosen))
+    layout.separator(factor=0.5)
     layout.row().prop(setup, "pattern", expand=True)
     if setup.pattern == "walls":
         labelled(layout, "Stand Along", 3 * ICON).prop(setup, "axis", expand=True)
+    elif setup.printer == "filament":
+        field(layout, setup.print, "up")
     layout.row().prop(setup, "surface", expand=True)
     if setup.foam.skin:
         field(layout, setup.foam, "skin")
-    layout.separator(factor=0.5)
-    grams = setup.fill / 100 * jobs.volume(setup.id_data) * setup.material.density / 1000
-    _automatic(layout, setup, "fill", "auto_fill", f"Fill ({figure(grams)} g)", bool(chosen))
     _automatic(layout, setup, "cell_size", "auto_cells", "Cell Size (mm)", bool(chosen))
-    name = "Regular to Stiffest"
-    layout.prop(setup, "stiffest", slider=True, text=name if width(name) + NUMBER - GAP < room() else "Stiffest")
+
+
+def _aim(layout: Any, setup: Any, settled: bool) -> None:
+    """The aim, and the one figure that it asks for."""
+    field(layout, setup, "aim")
+    if setup.aim == "stiffest" and setup.foam.strut:
+        field(layout, setup.foam, "strut")
+    elif setup.aim == "stiffest":
+        grams = setup.fill / 100 * jobs.volume(setup.id_data) * setup.material.density / 1000
+        _automatic(layout, setup, "fill", "auto_fill", f"Fill ({figure(grams)} g)", settled)
+    elif setup.aim == "cushion":
+        field(layout, setup.goal, "sink", beside=ICON).operator("vfoam.paint", text="", icon="BRUSH_DATA").kind = "SINK"
+    elif setup.aim == "lightest":
+        field(layout, setup.goal, "safety_factor")
+    else:
+        paragraph(layout, "It stands, and takes a firm grip anywhere.", dim=True)
 
 
 def _automatic(layout: Any, setup: Any, key: str, switch: str, name: str, settled: bool) -> None:
@@ -102,8 +114,7 @@ def _buttons(layout: Any, obj: Any, obstacle: str, verdict: dict[str, Any]) -> N
     column.enabled = not obstacle and verdict.get("status") != "refused"
     previewing = live.state.previewing == obj.session_uid
     column.operator("vfoam.preview", depress=previewing, icon="HIDE_OFF")
-    loaded = any(region.kind in ("FIXTURE", "LOAD") for region in obj.vfoam.regions) and obj.vfoam.solver.iterations
-    big(column).operator("vfoam.run", text="Make Foam" if loaded else "Make Even Foam", icon="PLAY")
+    big(column).operator("vfoam.run", text="Make Even Foam" if jobs.is_even(obj.vfoam) else "Make Foam", icon="PLAY")
     if previewing and live.state.trial:
         paragraph(layout, live.state.trial.task.progress["stage"] + "…", "TIME")
 
@@ -117,28 +128,6 @@ def refusal(layout: Any, outcome: dict[str, Any], shape: Any) -> None:
     if "log" in outcome:
         paragraph(layout, f"Its log is {outcome['log']}", dim=True)
         layout.operator("wm.path_open", text="Open the Log", icon="TEXT").filepath = outcome["log"]
-
-
-def _setting(layout: Any, setup: Any, group: str, key: str) -> None:
-    """A setting for which 0 means "none" is a switch, and shows its number only when that is on."""
-    if key in dials.SWITCHES:
-        field(layout, setup, f"use_{key}")
-    if key not in dials.SWITCHES or getattr(setup, f"use_{key}"):
-        field(layout, getattr(setup, group), key)
-
-
-def _more(layout: Any, setup: Any) -> None:
-    for group in sorted(SECTIONS, key=lambda name: name == "solver"):
-        keys = [key for key in described(SECTIONS[group]) if key not in UP_FRONT + SOLID_MODEL]
-        column = layout.column()
-        for key in keys:
-            _setting(column, setup, group, key)
-    if setup.solver.model != "beam" and (body := section(layout, "Solid Simulation", closed=True)):
-        for key in SOLID_MODEL:
-            _setting(body, setup, "solver", key)
-    column = layout.column()
-    column.operator("vfoam.export_job", text="Write Job File…", icon="FILE_TEXT")
-    column.operator("vfoam.remove_setup", icon="TRASH")
 
 
 CLASSES = (VFOAM_MT_units,)

@@ -8,6 +8,18 @@ from vfoam.job.settings import described
 from vfoam.job.values import SECTIONS
 
 LABELS = {key: about.label for group in SECTIONS.values() for key, about in described(group).items()}
+PHRASES = {
+    "fewer cells": "larger cells",
+    "more cells": "smaller cells",
+    "cell_size": "painted cell size",
+    "The design to start from": "This part",
+    "Run without it.": "Change that back, or make a new part.",
+}
+# Whole messages that speak of the method, by some of their words.
+REWORDED = {
+    "the solid model's mesh": "The foam is finer than the optimizer sees, so larger cells may give a stiffer part. "
+    "The figures are still true: they come from a check of the finished part.",
+}
 
 
 def figure(value: float) -> str:
@@ -28,14 +40,19 @@ def duration(seconds: float) -> str:
 
 def in_panel_terms(message: str, regions: Any = ()) -> str:
     """The core speaks of a job file's keys and of regions by number; the panel has labels and names for them."""
+    message = next((plain for words, plain in REWORDED.items() if words in message), message)
     message = re.sub(r"\bfill (?:to|=) (0\.\d+)", lambda match: f"Fill to {100 * float(match[1]):.3g}%", message)
     message = re.sub(r'pattern = "(\w+)"', lambda match: match[1].title(), message)
     message = re.sub(r"\b[a-z]+_[a-z]+\b", lambda match: LABELS.get(match[0], match[0]), message)
     message = re.sub(r"(?<=aise )scale\b", "Size", message)
-    message = message.replace("fewer cells", "larger cells").replace("more cells", "smaller cells")
+    message = re.sub(r'aim (?:= )?"(\w+)"', lambda match: f"aim {match[1].title()}", message)
+    message = re.sub(r" Use \d+% with \d+ cells\.", "", message)  # the cure's button says it
+    message = re.sub(r"(?<=another )cells\b", "Cell Size", message)
+    for core, panel in PHRASES.items():
+        message = message.replace(core, panel)
     names = {
         f"{kind.lower()} {number}": f'"{region.group}"'
-        for kind in ("FIXTURE", "LOAD", "SOLID")
+        for kind in ("FIXTURE", "LOAD", "SOLID", "SINK")
         for number, region in enumerate((each for each in regions if each.kind == kind), 1)
     }
     return re.sub(r"\b\w+ \d+\b", lambda match: names.get(match[0].lower(), match[0]), message)

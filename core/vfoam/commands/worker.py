@@ -7,6 +7,7 @@ ends the optimization early. The kinds:
 
     choose   only what `auto` asks for
     preview  the even foam
+    recheck  for the mesh in start.npz, its stress, deflection and the print check's findings in part.npz
     run      part.npz and kept.npz in the folder, and design.npz on the way
     save     the part at the request's `out`, with its report and design beside it
 
@@ -29,7 +30,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from vfoam import libraries
-from vfoam.foam.foam import Foam
+from vfoam.foam.foam import Design, Foam
 from vfoam.job.errors import JobError
 from vfoam.job.file import read_job
 from vfoam.job.job import Job
@@ -129,19 +130,28 @@ def _load_libraries(reporter: Reporter) -> None:
 def _work(request: dict[str, str], reporter: Reporter) -> dict[str, Any]:
     from vfoam import suggest, warmup
 
-    job, auto = read_job(reporter.folder / "job.toml"), request.get("auto", ())
+    job, auto = read_job(reporter.folder / "job.toml"), list(request.get("auto", ()))
     warmup.compile_kernels(reporter.watch)
+    start = _start(request, reporter.folder)
+    if "cells" in auto and start and start.made_with:  # a design's cells are laid out, whatever Auto would choose now
+        job = replace(job, foam=replace(job.foam, cells=int(start.made_with["cells"])))
+        auto = [key for key in auto if key != "cells"]
     chosen = asdict(suggest.suggest(job, "fill" in auto, "cells" in auto, "surface_cells" in auto)) if auto else {}
     job = replace(job, foam=replace(job.foam, **{key: chosen[key] for key in auto}))
     try:
-        return _make(job, request, reporter) | {"chosen": chosen}
+        return _make(job, start, request, reporter) | {"chosen": chosen}
     except JobError as error:
         if "fill" in error.cure:
             suggest.suggest(job, False, False)  # its refusal has a cure that is sure to run
         raise
 
 
-def _make(job: Job, request: dict[str, str], reporter: Reporter) -> dict[str, Any]:
+def _start(request: dict[str, str], folder: Path) -> Design | None:
+    resumes = request["kind"] != "recheck" and (folder / "start.npz").exists()
+    return store.load_design(folder / "start.npz") if resumes else None
+
+
+def _make(job: Job, start: Design | None, request: dict[str, str], reporter: Reporter) -> dict[str, Any]:
     from vfoam import pipeline
 
     folder = reporter.folder
@@ -150,7 +160,11 @@ def _make(job: Job, request: dict[str, str], reporter: Reporter) -> dict[str, An
     if request["kind"] == "preview":
         reporter.say(stage="Sketching the foam", fraction=0.0, gain=None)
         return {"foam": pipeline.preview(job)}
-    start = store.load_design(folder / "start.npz") if (folder / "start.npz").exists() else None
+    if request["kind"] == "recheck":
+        with np.load(folder / "start.npz") as mesh:
+            checked = pipeline.recheck(job, mesh["vertices"], mesh["faces"])
+        np.savez(folder / "part.npz", **_values(checked), **_findings(checked))
+        return {"report": checked.report}
     result = pipeline.run(job, reporter.watch, start)
     if request["kind"] == "save":
         store.save_result(result, request["out"])
@@ -160,18 +174,21 @@ def _make(job: Job, request: dict[str, str], reporter: Reporter) -> dict[str, An
 
 
 def _hand_over(result: "Result", folder: Path) -> None:
-    part: dict[str, Any] = {"vertices": result.part.vertices, "faces": result.part.faces}
+    mesh: dict[str, Any] = {"vertices": result.part.vertices, "faces": result.part.faces}
     if result.shading is not None:
-        part |= {"normals": result.shading.normals, "sharp_edges": result.shading.sharp_edges}
-    if result.stress is not None and result.deflection is not None:
-        part |= {"stress": result.stress, "deflection": result.deflection}
+        mesh |= {"normals": result.shading.normals, "sharp_edges": result.shading.sharp_edges}
     store.save_design(result.design, folder / "design.npz")
-    check = result.print_check
-    kept = _arrays(result.part.foam)
-    kept["design"] = np.frombuffer((folder / "design.npz").read_bytes(), np.uint8)
-    kept |= {"overhangs": check.overhangs, "low_points": check.low_points, "trapped": check.trapped}
-    np.savez(folder / "part.npz", **part)
-    np.savez_compressed(folder / "kept.npz", **kept)
+    design = np.frombuffer((folder / "design.npz").read_bytes(), np.uint8)
+    np.savez(folder / "part.npz", **mesh, **_values(result))
+    np.savez_compressed(folder / "kept.npz", design=design, **_arrays(result.part.foam), **_findings(result))
+
+
+def _values(result: "Result") -> dict[str, Any]:
+    return {} if result.stress is None else {"stress": result.stress, "deflection": result.deflection}
+
+
+def _findings(result: "Result") -> dict[str, Any]:
+    return {key: getattr(result.print_check, key) for key in ("overhangs", "low_points", "trapped", "hanging")}
 
 
 def _arrays(foam: Foam) -> dict[str, Any]:
