@@ -15,7 +15,7 @@ from vfoam.problem.problem import Problem
 from vfoam.shape.surface import Surface
 
 SAMPLES = 20_000  # give the volume of webs and props to about 2%
-CORBELS = 0.1  # what the last pass adds, as a share of webs and props: 3% to 20% on the benchmark jobs
+CORBELS = 0.12  # what the last pass adds, as a share of webs and props: none to a quarter on the benchmark jobs
 ALIKE = 0.1  # radii that differ by less than this share have about the same webs and props
 
 

@@ -31,6 +31,7 @@ class OnResin(Pattern):
 class OnFilament(Pattern):
     """The foam stands on a scaffold, which counts in its volume and has its price in the optimization."""
 
+    fill_tolerance = 0.015  # the last pass is hard to foresee, and a second build is slow
     _gauge: Gauge | None = None
 
     @cached_property
