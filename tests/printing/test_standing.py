@@ -40,11 +40,15 @@ def beyond_any_bridge(part, bridge):
     )
 
 
-@pytest.mark.parametrize(
-    "kind",
-    [{}, {"skin": 1.0, "fill": 0.4}, {"pattern": "walls", "cells": 4, "fill": 0.42}, {"style": "organic", "fill": 0.3}],
-    ids=str,
-)
+KINDS = [
+    {"mirror": "x"},
+    {"skin": 1.0, "fill": 0.4},
+    {"pattern": "walls", "cells": 4, "fill": 0.42},
+    {"style": "organic", "fill": 0.3},
+]
+
+
+@pytest.mark.parametrize("kind", KINDS, ids=str)
 def test_nothing_hangs_inside_a_self_supporting_part_and_it_keeps_its_fill(kind):
     plain, standing = study(**kind | {"self_supporting": False}), study(**kind)
     before, after = even_part(plain), even_part(standing)
@@ -95,6 +99,17 @@ def test_beams_feel_the_props():
     assert 0.3 < compliance_of(found.beams, built) / compliance_of(found.beams, found.even_foam) < 0.97
 
 
-def test_walls_that_lie_on_their_side_are_refused():
-    with pytest.raises(vfoam.JobError, match='up = "z"'):
-        check_job(shapes.job(**FILAMENT, pattern="walls", up="x"))
+@pytest.mark.parametrize(
+    ("changes", "cure"), [({"pattern": "walls", "up": "x"}, 'up = "z"'), ({"mirror": "z"}, "mirror")]
+)
+def test_what_cannot_stand_is_refused(changes, cure):
+    with pytest.raises(vfoam.JobError, match=cure):
+        check_job(shapes.job(**FILAMENT, **changes))
+
+
+def test_upright_struts_between_no_plates_get_nothing():
+    found = study_of(prepare(replace(shapes.job(**FILAMENT, iterations=0), fixtures=(), loads=())))
+    post = Foam(np.array([(10, 10, 0.5), (11, 10, 19.0)]), np.array([(0, 1)]), np.array([0.6]))
+    assert found.pattern.as_built(post) is post
+    assert found.pattern.solid(post).volume() == pytest.approx(np.pi * 0.6**2 * 19.3, rel=0.08)
+    assert found.pattern.volume(post) == pytest.approx(np.pi * 0.6**2 * 19.3, rel=0.08)

@@ -76,15 +76,15 @@ def check_mesh(mesh: Mesh, job: Job) -> None:
 
 
 def _check_standing(job: Job) -> None:
-    axis, printer = job.foam.axis, job.print
-    if (
-        printer.self_supporting
-        and printer.process == "filament"
-        and job.foam.pattern == "walls"
-        and axis not in printer.up
-    ):
+    if not job.print.self_supporting or job.print.process != "filament":
+        return
+    axis, up = job.foam.axis, job.print.up
+    if job.foam.pattern == "walls" and axis not in up:
+        raise JobError(f'Walls along {axis} lie on their side when {up} is up, and cannot stand. Set up = "{axis}".')
+    if up[-1] in job.foam.mirror:
         raise JobError(
-            f'Walls along {axis} lie on their side when {printer.up} is up, and cannot stand. Set up = "{axis}".'
+            f"A part that is mirrored in {up[-1]} would have half its props upside down when {up} is up. "
+            f"Leave {up[-1]} out of mirror, choose another up, or turn self_supporting off."
         )
 
 

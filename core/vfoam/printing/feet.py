@@ -1,6 +1,6 @@
 """Where props stand: the nearest material that a strut can rise from without leaning too far."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from vfoam.printing.printer import Printer
 from vfoam.shape.shape import Shape
 
-DEPTHS = (1.5, 3.0, 6.0, 11.0, 20.0, 36.0)  # in radii under a prop's top: where to look for its foot
+DEPTHS = (1.5, 3.0, 6.0, 11.0, 20.0, 36.0, 70.0)  # in radii under a prop's top: where to look for its foot
 ASIDE = 0.6 * np.array([(0, 0), (1, 0), (0, 1), (-1, 0), (0, -1)])  # and how far to the side, as a share of the most
 NEAREST = 5  # places tried round each of those
 BATCHES = (0.08, 0.18, 0.3, 0.5, 0.75)  # shares of the props placed so far; later ones branch off earlier
@@ -40,6 +40,9 @@ class Footholds:
         member, rank = runs(steps + 1)
         share = rank / np.maximum(steps, 1)[member]
         return cls(ends, radii, between(ends[member], share), member, share, spacing)
+
+    def only(self, kept: np.ndarray) -> "Footholds":
+        return replace(self, points=self.points[kept], member=self.member[kept], share=self.share[kept])
 
     def with_rods(self, ends: np.ndarray, radius: float) -> "Footholds":
         more = self.along(ends, np.full(len(ends), radius), self.spacing)

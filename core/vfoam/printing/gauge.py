@@ -8,10 +8,8 @@ import numpy as np
 from vfoam.foam.foam import Foam
 from vfoam.printing.feet import between
 from vfoam.printing.hulls import unit
-from vfoam.printing.printer import Printer
 from vfoam.printing.scaffold import Scaffold, rods, scaffold_of, within
 from vfoam.printing.site import Site
-from vfoam.problem.problem import Problem
 from vfoam.shape.surface import Surface
 
 SAMPLES = 20_000  # give the volume of webs and props to about 2%
@@ -30,10 +28,9 @@ class Gauge:
 
     @classmethod
     def of(cls, foam: Foam, site: Site) -> Self:
-        problem, printer = site.problem, site.printer
         scaffold = scaffold_of(foam, site)
-        webs = (1 + CORBELS) * web_volume(scaffold, foam, problem, printer)
-        return cls(foam, webs, keel_volume(scaffold, foam, problem, printer), printer.radius)
+        webs = (1 + CORBELS) * web_volume(scaffold, foam, site)
+        return cls(foam, webs, keel_volume(scaffold, foam, site), site.printer.radius)
 
     def suits(self, foam: Foam) -> bool:
         same = foam.points is self.foam.points and foam.edges is self.foam.edges
@@ -46,9 +43,10 @@ class Gauge:
         return float(np.maximum(foam.radii**2 - self.radius**2, 0) @ foam.lengths)
 
 
-def keel_volume(scaffold: Scaffold, foam: Foam, problem: Problem, printer: Printer) -> float:
+def keel_volume(scaffold: Scaffold, foam: Foam, site: Site) -> float:
     """Outside the foam and the plates, from points in the wedge of two tangents under each strut."""
-    spans, lean = scaffold.ends[:, 1] - scaffold.ends[:, 0], printer.lean
+    printer, lean = site.printer, site.printer.lean
+    spans = scaffold.ends[:, 1] - scaffold.ends[:, 0]
     half_width, height = scaffold.radii * np.cos(lean), scaffold.radii * np.cos(lean) / np.tan(lean)
     wedges = half_width * height * printer.rise_and_run(spans)[1]
     if not wedges.sum():
@@ -60,26 +58,27 @@ def keel_volume(scaffold: Scaffold, foam: Foam, problem: Problem, printer: Print
     points = between(scaffold.ends[keel], along) - under[:, None] * printer.up
     points += (np.sqrt(above) * (2 * aside - 1) * half_width[keel])[:, None] * across
     points = points[np.sqrt(above) * height[keel] > printer.radius * (1 / np.sin(lean) - 1)]  # the tip is round
-    return float(len(_in_air(points, [foam], problem, printer)) / len(keel) * wedges.sum())
+    return float(_in_air(points, [foam], site) / len(keel) * wedges.sum())
 
 
 def _drawn(weights: np.ndarray, count: int) -> np.ndarray:
     return np.searchsorted(weights.cumsum(), (np.arange(count) + 0.5) / count * weights.sum())
 
 
-def _in_air(points: np.ndarray, foams: list[Foam], problem: Problem, printer: Printer) -> np.ndarray:
-    points = points[problem.in_room(points)]
+def _in_air(points: np.ndarray, foams: list[Foam], site: Site) -> int:
+    """How many of the points and their mirror images are in the shape, and in neither a plate nor the foams."""
+    points = points[site.problem.in_room(points) & site.kept(points)]
     for foam in foams:
-        points = points[~within(points, foam, printer)]
-    return points
+        points = points[~within(points, foam, site.printer)]
+    return len(points) * 2 ** len(site.problem.mirror)
 
 
-def web_volume(scaffold: Scaffold, foam: Foam, problem: Problem, printer: Printer) -> float:
+def web_volume(scaffold: Scaffold, foam: Foam, site: Site) -> float:
     """Of webs and props, outside the foam, its keels and the plates. A point counts for the nearest of them alone."""
     triangles = np.concatenate([scaffold.webs[:, [0, 2, 1]], scaffold.props[:, [0, 1, 1]]])
     if not len(triangles):
         return 0.0
-    rng, radius = np.random.default_rng(0), 1.03 * printer.radius  # the circle with the area of the balls' rings
+    rng, radius = np.random.default_rng(0), 1.03 * site.printer.radius  # the circle with the area of the balls' rings
     frames = np.linalg.svd(triangles - triangles.mean(axis=1, keepdims=True))[2]
     local = triangles @ frames.swapaxes(1, 2)
     low, size = local.min(axis=1) - radius, np.ptp(local, axis=1) + 2 * radius
@@ -90,5 +89,5 @@ def web_volume(scaffold: Scaffold, foam: Foam, problem: Problem, printer: Printe
         points
     )
     keels = rods(scaffold.keels, np.full(len(scaffold.keels), radius))
-    points = _in_air(points[(distance < radius) & (nearest == box)], [foam, keels], problem, printer)
-    return float(len(points) / SAMPLES * boxes.sum())
+    count = _in_air(points[(distance < radius) & (nearest == box)], [foam, keels], site)
+    return float(count / SAMPLES * boxes.sum())

@@ -3,6 +3,8 @@
 import numpy as np
 from manifold3d import Manifold
 
+from vfoam.foam.foam import Foam
+from vfoam.part.halves import kept_side, with_image_solids
 from vfoam.part.solids import shells_of, union
 from vfoam.printing.feet import Footholds, place_props
 from vfoam.printing.hulls import balls
@@ -10,6 +12,8 @@ from vfoam.printing.islands import low_points
 from vfoam.printing.layers import hanging_places
 from vfoam.printing.printer import LAYER
 from vfoam.printing.site import Site
+from vfoam.shape.shape import Shape
+from vfoam.shape.solids import joined
 from vfoam.shape.topology import members
 
 ROUNDS = 3  # a corbel may itself need one; the third round seldom finds any
@@ -17,32 +21,43 @@ WIDTH = 5.0  # of a corbel, in radii: a wider one weighs more than a second prop
 SPECK = 0.45  # mm²: a millimetre of one line of filament, which the rest of that line holds
 
 
+def without_islands(solid: Manifold, foam: Foam, site: Site) -> Manifold:
+    """The foam's solid, which the shape has yet to cut, with a prop under each island that no support reaches."""
+    islands = _islands(_as_printed(solid, site), site)
+    return solid + _corbels(islands, site.footholds(foam), site)[0] if islands else solid
+
+
 def mended(solid: Manifold, footholds: Footholds, site: Site) -> Manifold:
-    """The solid, which the shape has yet to cut, with nothing left hanging where no support reaches."""
-    shape, printer = site.problem.shape, site.printer
-    shells = shells_of(solid ^ shape.solid)
-    vertices, faces = shells.only(np.flatnonzero(np.abs(shells.volumes) > (2 * printer.radius) ** 3))
-    if not len(faces):
-        return solid
-    islands = low_points(vertices, faces, printer.up)
-    places = list(islands[printer.out_of_reach(shape, islands), None])
-    added: list[Manifold] = []
-    for _ in range(ROUNDS):
-        if site.problem.job.print.process == "filament":
-            places = _hanging(vertices, faces, places, site)
-        if not places:
+    """The same with nothing at all left hanging there."""
+    mesh = _as_printed(solid, site)
+    islands, pieces = _islands(mesh, site), [solid]
+    for _ in range(ROUNDS if len(mesh.faces) else 0):
+        if not (places := _hanging(mesh, islands, site)):
             break
         corbels, footholds = _corbels(places, footholds, site)
-        added, places, more = [*added, corbels], [], shells_of(corbels ^ shape.solid)
-        vertices, faces = np.vstack([vertices, more.vertices]), np.vstack([faces, len(vertices) + more.faces])
-    return solid + union(added)
+        islands, pieces, mesh = [], [*pieces, corbels], joined([mesh, _as_printed(corbels, site)])
+    return union(pieces)
 
 
-def _hanging(vertices: np.ndarray, faces: np.ndarray, islands: list[np.ndarray], site: Site) -> list[np.ndarray]:
+def _as_printed(solid: Manifold, site: Site) -> Shape:
+    """Cut by the shape, mirrored, and without crumbs."""
+    mirror = site.problem.mirror
+    shells = shells_of(union(with_image_solids([solid ^ kept_side(site.problem.shape.solid, mirror)], mirror)))
+    return Shape(*shells.only(np.flatnonzero(np.abs(shells.volumes) > site.printer.radius**3)))
+
+
+def _islands(mesh: Shape, site: Site) -> list[np.ndarray]:
+    """Each as a place of one point."""
+    found = low_points(mesh.vertices, mesh.faces, site.printer.up) if len(mesh.faces) else mesh.vertices
+    return list(found[site.printer.out_of_reach(site.problem.shape, found) & site.kept(found), None])
+
+
+def _hanging(mesh: Shape, islands: list[np.ndarray], site: Site) -> list[np.ndarray]:
     """The islands and the hanging points, in groups that one corbel can carry. The mesh's shells may overlap."""
     printer = site.printer
-    found = hanging_places(vertices, faces, printer)
-    points = np.vstack([*islands, found.points[printer.out_of_reach(site.problem.shape, found.points)]])
+    found = hanging_places(mesh.vertices, mesh.faces, printer)
+    inner = printer.out_of_reach(site.problem.shape, found.points) & site.kept(found.points)
+    points = np.vstack([*islands, found.points[inner]])
     if not len(points):
         return []
     box = np.unique(np.floor(points / (WIDTH * printer.radius)), axis=0, return_inverse=True)[1].ravel()
@@ -52,9 +67,8 @@ def _hanging(vertices: np.ndarray, faces: np.ndarray, islands: list[np.ndarray],
 def _corbels(places: list[np.ndarray], footholds: Footholds, site: Site) -> tuple[Manifold, Footholds]:
     """Each place's points grow from one thinnest ball, which a prop holds."""
     printer = site.printer
-    tips = np.empty((len(places), 3))
+    tips = site.kept_inside(np.array([points.min(axis=0) + points.max(axis=0) for points in places]) / 2)
     for tip, points in zip(tips, places, strict=True):
-        tip[:] = (points.min(axis=0) + points.max(axis=0)) / 2
         rise, run = printer.rise_and_run(points - tip)
         tip += (rise - np.maximum(run / printer.run - printer.radius, 0)).min() * printer.up
     tips = site.kept_inside(tips - printer.radius / 3 * printer.up)

@@ -22,6 +22,8 @@ def best_up(problem: Problem, foam: Foam, safety: np.ndarray | None = None) -> s
     if job.print.process == "powder":
         return job.print.up
     standing = [name for name in DIRECTIONS if foam.axis is None or name[-1] == "xyz"[foam.axis]]
+    if job.print.self_supporting and job.print.process == "filament":
+        standing = [name for name in standing if name[-1] not in job.foam.mirror]
     costs = {name: _trouble(problem, foam, direction_of(name)) - CLEARLY * (name == job.print.up) for name in standing}
     if safety is not None and job.print.process == "filament":
         worth = np.log(np.minimum(safety, AMPLE * job.goal.safety_factor))

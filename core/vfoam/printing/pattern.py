@@ -10,7 +10,7 @@ from vfoam.job.settings import PrintSettings
 from vfoam.printing.frame import with_props
 from vfoam.printing.gauge import Gauge
 from vfoam.printing.hulls import scaffold_solid
-from vfoam.printing.mending import mended
+from vfoam.printing.mending import mended, without_islands
 from vfoam.printing.price import scaffold_price
 from vfoam.printing.printer import Printer
 from vfoam.printing.scaffold import scaffold_of
@@ -25,7 +25,7 @@ class OnResin(Pattern):
         return Site(self.problem, Printer.of(self.problem.job))
 
     def solid(self, foam: Foam) -> Manifold:
-        return mended(super().solid(foam), self.site.footholds(foam), self.site)  # type: ignore[safe-super]
+        return without_islands(super().solid(foam), foam, self.site)  # type: ignore[safe-super]
 
 
 class OnFilament(Pattern):

@@ -12,12 +12,14 @@ from vfoam.shape.shape import Shape
 LAYER = 0.2  # mm; a common layer of filament, and about what resin bears without support
 LEDGE = 0.3  # mm past the overhang; a line of 0.45 mm still rests on a third of its width
 REACH = 2.0  # mm: how far the tip of a slicer's support gets into the shape and can still be picked out
+THINNEST_PROP = 1.3  # mm among walls, which may be thinner than a strut can: a loop of filament and a line in it
+HAIR = 0.005  # mm: more than a mesh's rounding, and less than any printer's
 MARGIN = 2.0  # degrees kept in hand by what is built, for its facets and flares
 
 
 @dataclass(frozen=True, eq=False)
 class Printer:
-    """The rows of `frame` are the bed's two axes and up. `radius` is that of the thinnest strut."""
+    """The rows of `frame` are the bed's two axes and up. `radius` is that of the thinnest strut or prop."""
 
     frame: np.ndarray
     overhang: float
@@ -26,7 +28,9 @@ class Printer:
 
     @classmethod
     def of(cls, job: Job) -> Self:
-        return cls(upright(job.print.up), job.print.overhang, job.print.bridge, job.foam.min_strut / 2)
+        walls = job.foam.pattern == "walls" and job.print.process == "filament"
+        thinnest = max(job.foam.min_strut, THINNEST_PROP * walls)
+        return cls(upright(job.print.up), job.print.overhang, job.print.bridge, thinnest / 2)
 
     @property
     def up(self) -> np.ndarray:
@@ -50,9 +54,10 @@ class Printer:
         return vectors @ self.up, np.linalg.norm(self.level(vectors), axis=-1)
 
     def clearance(self, shape: Shape, points: np.ndarray) -> np.ndarray:
-        """How far each point lies above the shape's underside; 0 on or outside its surface."""
-        below = points - 1e-2 * LAYER * self.up
-        return np.where(shape.contains(below), np.nan_to_num(shape.cast(below, -self.up), posinf=0.0), 0.0)
+        """How far each point lies above the shape's underside; 0 outside it. Its surface counts as inside."""
+        depth, face, _ = shape.signed_closest(points)
+        inner = points - (depth < HAIR)[:, None] * 2 * HAIR * shape.normals[face]
+        return np.where(depth > -HAIR, np.nan_to_num(shape.cast(inner, -self.up), posinf=0.0), 0.0)
 
     def out_of_reach(self, shape: Shape, points: np.ndarray, slanting: bool = False) -> np.ndarray:
         """Which points of the part's surface no support from outside gets to. The net counts as outside.

@@ -15,6 +15,8 @@ from vfoam.printing.feet import HIDDEN, Footholds, between, distance_to, place_p
 from vfoam.printing.printer import Printer
 from vfoam.printing.site import Site
 
+RIB_DEPTH = 0.6  # in radii under the shape's surface, at least: where a ceiling ends at it, a prop still has room
+
 
 @dataclass(frozen=True, eq=False)
 class Scaffold:
@@ -35,38 +37,35 @@ class Scaffold:
 
 def scaffold_of(foam: Foam, site: Site) -> Scaffold:
     printer = site.printer
-    struts = foam if foam.axis is None else Foam(np.empty((0, 3)), np.empty((0, 2), int), np.empty(0))
-    ribs = ribs_over(foam, site.plates, printer)
-    ends = struts.points[rising(struts, printer)]
-    keels = site.keel(ends.reshape(-1, 3), np.repeat(struts.radii, 2)).reshape(-1, 2, 3)
-    leaning = leans(ends, printer)
-    joints, sizes = loose_joints(struts, printer)
-    tips = site.keel(struts.points[joints], sizes)
+    struts = foam if foam.axis is None else rods(np.empty((0, 2, 3)), np.empty(0))
+    ends, radii = _in_need(struts, printer)
+    keels = site.keel(ends.reshape(-1, 3), np.repeat(radii, 2)).reshape(-1, 2, 3)
 
-    spans = np.concatenate([spans_of(keels[leaning], printer), _lone(tips)])
+    spans = spans_of(keels, printer)
     probes = np.linspace(spans[:, 0], spans[:, 1], 3).reshape(-1, 3)
-    held = site.held(probes) | within(probes, _cores(ends, keels, struts.radii, leaning, printer), printer)
-    spans = spans[~held.reshape(3, -1).all(axis=0)]
-    rib_ends = ribs.points[ribs.edges]
-    rib_feet = _lone(ribs.points[loose_joints(ribs, printer)[0]])
-    spans = np.concatenate([spans, spans_of(rib_ends, printer), rib_feet])
+    held = site.held(probes) | within(probes, _cores(struts, (ends + keels) / 2, radii, printer), printer)
+    ribs = _in_need(ribs_over(foam, site.plates, printer), printer)[0]
+    ribs = site.kept_inside(ribs.reshape(-1, 3), RIB_DEPTH).reshape(-1, 2, 3)
+    spans = site.on_kept_side(np.concatenate([spans[~held.reshape(3, -1).all(axis=0)], spans_of(ribs, printer)]))
 
-    thick = struts.radii > (1 + HIDDEN / 2) * printer.radius
-    footholds = site.footholds(foam).with_rods(keels[thick & leaning], printer.radius)
+    keeled = (radii > (1 + HIDDEN / 2) * printer.radius) & site.kept(keels).any(axis=1)
+    under_struts = site.on_kept_side(keels[keeled & _has_length(keels)])
+    footholds = site.footholds(foam).with_rods(under_struts, printer.radius)
     props, footholds = place_props(spans, footholds, site.problem.shape, printer)
-    webs = np.concatenate([spans, props.heels[:, None]], axis=1)
-    webs = webs[np.ptp(spans, axis=1).any(axis=1)]
+    webs = np.concatenate([spans, props.heels[:, None]], axis=1)[_has_length(spans)]
+    braces = site.with_images(np.stack([props.feet, spans[:, 1]], axis=1)[props.needed])
+    return Scaffold(webs, props.ends, braces, keels[keeled], ends[keeled], radii[keeled], footholds)
 
-    keeled, balls = thick & leaning, sizes > (1 + HIDDEN / 2) * printer.radius
-    return Scaffold(
-        webs,
-        props.ends,
-        np.stack([props.feet, spans[:, 1]], axis=1)[props.needed],
-        np.concatenate([keels[keeled], _lone(tips[balls])]),
-        np.concatenate([ends[keeled], _lone(struts.points[joints[balls]])]),
-        np.append(struts.radii[keeled], sizes[balls]),
-        footholds,
-    )
+
+def _in_need(foam: Foam, printer: Printer) -> tuple[np.ndarray, np.ndarray]:
+    """The struts that lean too far and, as struts of no length, the loose joints: ends (m, 2, 3) and radii (m,)."""
+    ends, (joints, sizes) = foam.points[rising(foam, printer)], loose_joints(foam, printer)
+    leaning, balls = leans(ends, printer), np.repeat(foam.points[joints, None], 2, axis=1)
+    return np.concatenate([ends[leaning], balls]), np.append(foam.radii[leaning], sizes)
+
+
+def _has_length(lines: np.ndarray) -> np.ndarray:
+    return (lines[:, 0] != lines[:, 1]).any(axis=1)
 
 
 def rising(foam: Foam, printer: Printer) -> np.ndarray:
@@ -105,12 +104,11 @@ def loose_joints(foam: Foam, printer: Printer) -> tuple[np.ndarray, np.ndarray]:
     return joints, sizes[joints]
 
 
-def _cores(ends: np.ndarray, keels: np.ndarray, radii: np.ndarray, leaning: np.ndarray, printer: Printer) -> Foam:
-    """Where a thinnest strut would lie hidden in a thick one or in its keel. No strut's own keel does."""
-    room = radii - printer.radius
-    thick, keeled = room > printer.radius / 2, (room > printer.radius) & leaning
-    halfway = (ends[keeled] + keels[keeled]) / 2
-    return rods(np.concatenate([ends[thick], halfway]), np.append(room[thick], room[keeled] / 2))
+def _cores(foam: Foam, halfway: np.ndarray, radii: np.ndarray, printer: Printer) -> Foam:
+    """Where a thinnest strut would lie hidden in a thick one, or `halfway` down its keel. No strut's own keel does."""
+    thick, keeled = foam.radii > 1.5 * printer.radius, radii > 2 * printer.radius
+    ends = np.concatenate([foam.points[foam.edges[thick]], halfway[keeled]])
+    return rods(ends, np.append(foam.radii[thick] - printer.radius, (radii[keeled] - printer.radius) / 2))
 
 
 def rods(ends: np.ndarray, radii: np.ndarray) -> Foam:
@@ -122,7 +120,3 @@ def within(points: np.ndarray, foam: Foam, printer: Printer) -> np.ndarray:
     if not len(points) or not len(foam.edges):
         return np.zeros(len(points), bool)
     return Field(points, printer.radius / 4, 0.0, foam.axis)(foam)[0] > 0
-
-
-def _lone(points: np.ndarray) -> np.ndarray:
-    return np.repeat(points[:, None], 2, axis=1)

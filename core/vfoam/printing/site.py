@@ -11,6 +11,7 @@ from vfoam.printing.feet import Footholds, between, runs
 from vfoam.printing.printer import REACH, Printer
 from vfoam.problem.problem import Problem
 
+CLOSEST = 1.25  # mm between footholds: closer ones would shorten no prop that a printer can tell
 SHALLOWEST = 0.8  # in radii under the surface; on the bed that leaves a flat to stick by
 
 
@@ -22,11 +23,30 @@ class Site:
     @property
     def spacing(self) -> float:
         """Between footholds."""
-        return max(2 * self.printer.radius, self.printer.bridge / 8)
+        return max(2 * self.printer.radius, CLOSEST)
 
     @cached_property
     def plates(self) -> Plates:
         return plates_of(self.problem, self.printer, self.spacing)
+
+    def kept(self, points: np.ndarray) -> np.ndarray:
+        """Which points (..., 3) are on the side of a mirrored part that is built, and then copied to the other."""
+        kept = np.ones(points.shape[:-1], bool)
+        for plane in self.problem.mirror:
+            kept &= plane.height(points) > -0.01 * self.printer.radius
+        return kept
+
+    def on_kept_side(self, lines: np.ndarray) -> np.ndarray:
+        """Those of the lines (m, 2, 3) that reach that side, with an end beyond it moved onto the plane."""
+        lines = lines[self.kept(lines).any(axis=1)]
+        for plane in self.problem.mirror:
+            lines = np.where(plane.height(lines)[..., None] < 0, plane.onto(lines), lines)
+        return lines
+
+    def with_images(self, lines: np.ndarray) -> np.ndarray:
+        for plane in self.problem.mirror:
+            lines = np.concatenate([lines, plane.image(lines[plane.height(lines).max(axis=1) > self.printer.radius])])
+        return lines
 
     def held(self, points: np.ndarray) -> np.ndarray:
         """Where a thinnest strut needs no prop: in a plate, or where the bed or a support from outside reaches it."""
@@ -38,19 +58,20 @@ class Site:
         drop = np.maximum(radii - self.printer.radius, 0)[:, None] / np.sin(self.printer.lean)
         return np.where(drop > 0, self.kept_inside(points - drop * self.printer.up), points)
 
-    def kept_inside(self, points: np.ndarray) -> np.ndarray:
-        """Each point, or the nearest at which the shape leaves most of a thinnest ball."""
-        wanted = SHALLOWEST * self.printer.radius
+    def kept_inside(self, points: np.ndarray, radii: float = SHALLOWEST) -> np.ndarray:
+        """Each point, or the nearest that lies so many thinnest radii under the shape's surface."""
+        wanted = radii * self.printer.radius
         depth, face, nearest = self.problem.shape.signed_closest(points)
         inward = -self.problem.shape.normals[face]
         np.divide(points - nearest, depth[:, None], out=inward, where=np.abs(depth[:, None]) > 1e-6 * wanted)
         return np.where(depth[:, None] < wanted, nearest + wanted * inward, points)
 
     def footholds(self, foam: Foam) -> Footholds:
-        """On the foam and on the plates. The first members are the foam's struts."""
+        """On the foam and on the plates."""
         ends, radii = (foam.points[foam.edges], foam.radii) if foam.axis is None else self._uprights(foam)
         on_plates = np.repeat(self.plates.footholds[:, None], 2, axis=1)
-        return Footholds.along(ends, radii, self.spacing).with_rods(on_plates, self.printer.radius)
+        found = Footholds.along(ends, radii, self.spacing).with_rods(on_plates, self.printer.radius)
+        return found.only(self.kept(found.points))
 
     def _uprights(self, walls: Foam) -> tuple[np.ndarray, np.ndarray]:
         """Walls as rods side by side."""
