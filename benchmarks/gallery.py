@@ -1,6 +1,6 @@
 """Pictures of parts with the settings of a new set-up: unloaded and loaded, whole and close up.
 
-    python -m benchmarks.gallery FOLDER [NAME ...] [--only unloaded] [--bpy PYTHON] [--pixels 700]
+    python -m benchmarks.gallery FOLDER [cube lamp-unloaded ...] [--bpy PYTHON] [--pixels 700]
 
 Shapes from ../shared/meshes are skipped without it, and Suzanne and the word without a Python that has bpy.
 """
@@ -23,6 +23,8 @@ from vfoam.suggest import roomiest, suggest
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared" / "meshes"
+STATES = ("unloaded", "loaded")
+HERO = ("lamp-unloaded", "bracket-loaded")  # the picture that opens the README, of the project's own shapes
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ def pieces(folder: Path) -> dict[str, Piece]:
     wall, shelf = Box((-1, -16, -1), (0.1, 16, 81)), Box((60, -16, 79.9), (101, 16, 81))
     return {
         "spot": Piece(SHARED / "spot_quads.obj", 50, "y", 115, (0.7, 0.7), pressed=Ball((0, 12, 22), 10)),
-        "cat": Piece(SHARED / "cat.obj", 45, "y", -15, (0.25, 0.3)),
+        "cat": Piece(SHARED / "cat.obj", 38, "y", -15, (0.25, 0.3), pressed=Ball((28, 68, -4), 11)),
         "hand": Piece(SHARED / "hand_open_wrist.obj", 140, "y", 10, (0.5, 0.7)),
         "boot": Piece(SHARED / "boot.obj", 400, "y", 25, (0.5, 0.4)),
         "suzanne": Piece(folder / "suzanne.stl", turn=-70),
@@ -105,7 +107,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("names", nargs="*")
-    parser.add_argument("--only", choices=("unloaded", "loaded"))
     parser.add_argument("--bpy", default=next(ROOT.glob(".venv-bpy-*/*/python*"), None))
     parser.add_argument("--pixels", type=int, default=700)
     parser.add_argument("--lights", type=int, default=32)
@@ -113,15 +114,21 @@ def main() -> None:
     asked.folder.mkdir(parents=True, exist_ok=True)
     if asked.bpy and not (asked.folder / "word.stl").exists():
         subprocess.run([asked.bpy, Path(__file__).with_name("gallery_shapes.py"), asked.folder], check=True)
+    wholes = {}
     for name, piece in pieces(asked.folder).items():
-        if asked.names and name not in asked.names:
+        states = [state for state in STATES if not asked.names or {name, f"{name}-{state}"} & set(asked.names)]
+        if not states:
             continue
         if isinstance(piece.shape, Path) and not piece.shape.exists():
             print(f"{name}: skipped, as there is no {piece.shape}")
             continue
-        for state in [asked.only] if asked.only else ["unloaded", "loaded"]:
+        for state in states:
             stem = asked.folder / f"{name}-{state}"
-            save_png(pictures(piece, state == "loaded", stem, asked.pixels, asked.lights), stem.with_suffix(".png"))
+            picture = pictures(piece, state == "loaded", stem, asked.pixels, asked.lights)
+            save_png(picture, stem.with_suffix(".png"))
+            wholes[stem.name] = picture[:, : asked.pixels]
+    if set(HERO) <= set(wholes):  # with fewer shades, which halves the file
+        save_png(np.hstack([wholes[name] for name in HERO]) // 3 * 3, asked.folder / "hero.png")
 
 
 if __name__ == "__main__":

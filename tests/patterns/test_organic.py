@@ -11,13 +11,16 @@ from vfoam.foam.foam import Design, Foam, Slope
 from vfoam.job.errors import JobError
 from vfoam.job.file import read_job, write_job
 from vfoam.job.job import Ball, Box, Job, Mesh
-from vfoam.job.settings import FoamSettings, GoalSettings, SolverSettings
+from vfoam.job.settings import FoamSettings, GoalSettings, PrintSettings, SolverSettings
 from vfoam.part.build import build_part
 from vfoam.part.shading import shading_of
+from vfoam.patterns.organic.outlines import without_notches
 from vfoam.patterns.organic.strands import TAIL, Strands, strand_rows
 from vfoam.patterns.walls.solid import wall_section
 from vfoam.pipeline import run
 from vfoam.problem.prepare import prepare
+from vfoam.problem.problem import Pad
+from vfoam.shape.patch import Patch
 from vfoam.shape.shape import Shape
 from vfoam.storage.store import load_design, save_design
 from vfoam.study import study_of
@@ -181,6 +184,18 @@ def test_a_skin_is_open_where_that_is_marked_and_nowhere_else(style, tmp_path):
 def test_an_open_region_without_a_skin_is_refused():
     with pytest.raises(JobError, match="skin is 0"):
         prepare(replace(even_job(shapes.box()), openings=(Ball((0, 0, 0), 5),)))
+
+
+def test_a_staircase_of_painted_faces_gets_a_straight_outline():
+    corners = np.array([(x, y, 0.0) for x in range(5) for y in range(5 - x)])
+    square = np.array([[(0, 0, 0), (1, 0, 0), (1, 1, 0)], [(0, 0, 0), (1, 1, 0), (0, 1, 0)]])
+    stairs = Patch.of((corners[:, None, None] + square).reshape(-1, 3, 3))
+    assert without_notches(Pad(stairs, 1.0)).patch.area == pytest.approx(15 + 4 / 2)
+
+
+def test_a_skin_is_drained():
+    job = replace(even_job(shapes.ball(), skin=1.0, fill=0.35), print=PrintSettings(drain=2.0))
+    assert len(made(job)[1].shells) == 1
 
 
 def test_walls_get_round_corners():

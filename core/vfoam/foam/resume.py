@@ -11,7 +11,7 @@ from vfoam.foam.foam import Design
 from vfoam.job.errors import JobError
 from vfoam.problem.problem import Problem
 
-SET_BY_SEEDS = ("cells", "cell_size", "variation", "style", "surface_cells", "mirror")
+SET_BY_SEEDS = ("cells", "cell_size", "variation", "style", "surface_cells", "net_only", "mirror")
 SCALED = {"fill", "min_strut", "max_strut", "strut", "regularity"}  # a polished foam follows these as it is
 
 
@@ -21,7 +21,7 @@ def made_with(problem: Problem) -> dict[str, str]:
     shaping = {
         "loads": (job.loads, job.gravity, job.sinks),
         "fixtures": job.fixtures,
-        "solids": job.solids,
+        "solids": (*job.solids, *job.openings),
         "goal": job.goal,
         "print": replace(job.print, drain=0.0),
         "cell_size": job.cell_sizes,

@@ -14,6 +14,8 @@ from vfoam.shape.shape import Shape
 from vfoam.shape.surface import Surface
 from vfoam.shape.volume import volume_of
 
+_LAST_PLATE_VOLUME: dict[tuple, float] = {}  # most sliders of the panel leave the pads as they are
+
 
 @dataclass(frozen=True, eq=False)
 class Pad:
@@ -75,7 +77,12 @@ class Problem:
             depth = self.shape.depth(points)
             return np.minimum(depth, np.maximum(self._pad_field(points), skin - depth))
 
-        return volume_of(inside, self.shape.bounds)
+        key = self.shape, skin, *((pad.depth, pad.patch.vertices.tobytes()) for pad in self.pads)
+        if (volume := _LAST_PLATE_VOLUME.get(key)) is None:
+            volume = volume_of(inside, self.shape.bounds)
+            _LAST_PLATE_VOLUME.clear()
+            _LAST_PLATE_VOLUME[key] = volume
+        return volume
 
     @cached_property
     def _pads_by_depth(self) -> dict[float, Patch]:

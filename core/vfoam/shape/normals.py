@@ -38,6 +38,12 @@ def normals_at(surface: Surface, points: np.ndarray, faces: np.ndarray) -> np.nd
     return unit(np.einsum("nc,ncd->nd", shares, _own_normals(surface)[faces]))
 
 
+def curvatures(surface: Surface) -> np.ndarray:
+    """For each face, how fast the smooth normal turns along its sides: one over the radius, on a ball."""
+    turns, sides = (np.roll(each, 1, axis=1) - each for each in (_own_normals(surface), surface.triangles))
+    return np.sqrt((turns**2).sum(axis=(1, 2)) / np.maximum((sides**2).sum(axis=(1, 2)), 1e-300))
+
+
 def unit(vectors: np.ndarray) -> np.ndarray:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 

@@ -1,5 +1,7 @@
 """Where the shape is too thin to hold foam."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -14,6 +16,7 @@ LEAST_SPAN = 4  # thicknesses: a thin spot narrower than this, such as a horn's 
 LIMB_SPAN = 1.5
 
 
+@lru_cache(maxsize=1)  # the panel asks again whenever a slider moves
 def thin_walls(shape: Shape, thickness: float, axis: int | None = None, limbs: bool = False) -> Patch:
     """Both sides of every wall thinner than `thickness`. Thinness along `axis` does not count.
 

@@ -40,6 +40,7 @@ class PartField:
             return Strands(rows, bounds, bin_size, 4 * step)
 
         least, self.min_strut, self.step = settings.min_strut / 2, settings.min_strut, step
+        self.is_sheet = problem.sheet is not None
         widths, depths = sections(foam.radii[pieces.edge], pieces.cells, least, problem.sheet_thickness)
         holes = np.maximum(pieces.cells - 2 * widths - 2 * least, least)
         softness = np.minimum(by_blend(HOLE_SOFTNESS) * holes, by_blend(SOFTEST_HOLE) * widths)

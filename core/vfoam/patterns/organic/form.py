@@ -7,14 +7,17 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from vfoam.patterns.organic.charts import charts_of
-from vfoam.shape.normals import normals_at
+from vfoam.shape.normals import curvatures, normals_at
+from vfoam.shape.patch import Patch
 from vfoam.shape.shape import BESIDE, Shape
+from vfoam.shape.topology import groups, half_edges
 
 PROBES = 5000  # a finger of a hand gets a few hundred
 NEIGHBOURS = 12
 SMOOTHINGS = 3
 POWER = 0.55  # of the feature size; at 1 a horn would take the cells of the whole body
 FINEST, COARSEST = 0.45, 1.3  # of the usual width
+TIGHT, SPECK = 2.4, 3.0  # in thinnest struts: a fine rim's radius of curvature, and its least size; by eye
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,3 +51,13 @@ def form_of(shape: Shape) -> Form:
     for _ in range(SMOOTHINGS):
         level = level[near].mean(axis=1)
     return Form(probes, np.maximum(np.exp(level), FINEST))
+
+
+@lru_cache(maxsize=1)
+def fine_rims(shape: Shape, min_strut: float) -> Patch:
+    """Places that curve too tightly for any cell: an ear's rim, which a hole would notch, or an eyelid."""
+    rims = np.flatnonzero(curvatures(shape) * TIGHT * min_strut > 1)
+    if len(rims):
+        rim = groups(len(shape.vertices), half_edges(shape.faces[rims]))[shape.faces[rims, 0]]
+        rims = rims[np.bincount(rim, shape.areas[rims])[rim] > (SPECK * min_strut) ** 2]
+    return Patch.of(shape.triangles[rims])

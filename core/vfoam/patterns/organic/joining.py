@@ -17,7 +17,8 @@ def under_net(
 ) -> Skeleton:
     """Both together. Each of the `free` ends of the inner struts moves to the nearest fork of the net.
 
-    A strut from fork to fork that stays `shallow` would only double the net, and one that leads nowhere is a stub.
+    A strut from fork to fork that stays `shallow` would only double the net. One that leaves the shape, or leads
+    nowhere, would be a stub.
     """
     forks = np.flatnonzero(np.bincount(net.edges.ravel(), minlength=len(net.points)) > 2)
     forks = forks if len(forks) else np.arange(len(net.points))
@@ -30,6 +31,9 @@ def under_net(
     kept = edges[:, 0] != edges[:, 1]
     chords = np.flatnonzero(kept & (edges[:, 0] < len(net.points)) & (edges[:, 1] < len(net.points)))
     kept[chords] = shape.depth(both.points[edges[chords]].mean(axis=1)) > shallow
+    moved = np.flatnonzero(kept & (edges[:, 0] < len(net.points)))
+    fork, other = both.points[edges[moved].T]
+    kept[moved] = shape.contains(np.linspace(fork, other, 7)[1:4]).reshape(3, -1).all(axis=0)
     is_vertex = both.owners[:, 3] >= 0
     while (
         stubs := kept & (is_vertex & (np.bincount(edges[kept].ravel(), None, len(is_vertex)) == 1))[edges].any(axis=1)

@@ -15,12 +15,14 @@ from vfoam.patterns.organic.form import form_of
 from vfoam.patterns.struts.net import net
 from vfoam.patterns.struts.skeleton import Skeleton
 from vfoam.patterns.struts.surface_mesh import SurfaceMesh
+from vfoam.shape.normals import curvatures
 from vfoam.shape.shape import Shape
 from vfoam.shape.topology import members
 
 SMALLEST_CELL = 3.8  # in thinnest struts; a smaller one has no hole to speak of
 SAMPLES_PER_CELL = 24
 POOL = 2  # even samples for each one that is kept
+TIP = 1.3  # radians across a cell: seeds shun a surface that turns more, so that no hole takes the tip off a horn
 LLOYD_STEPS = 7  # cells are then alike, but not yet a honeycomb
 
 
@@ -60,15 +62,17 @@ def surface_seeds(spacing: Spacing, is_open: Callable, count: int, variation: in
     samples, chart = samples[kept], charts_of(shape).chart[faces[kept]]
     if not len(samples):
         return samples, chart
-    cells = shape.area / pool / spacing(samples) ** 2  # that each sample stands for
+    widths = spacing(samples)
+    cells = shape.area / pool / widths**2  # that each sample stands for
+    pull = cells / (1 + (curvatures(shape)[faces[kept]] * widths / TIP) ** 4)
     apart = np.column_stack([stretch.to_round(samples), 10 * shape.size * chart])
     order = cKDTree(apart, leafsize=2).indices  # neighbours in it are near, so every nth is spread evenly
-    apart, cells, chart = apart[order], cells[order], chart[order]
+    apart, cells, pull, chart = apart[order], cells[order], pull[order], chart[order]
 
     first = [own[_every(cells[own], max(round(cells[own].sum()), 1), rng)] for own in members(chart)]
     seeds, owner = apart[np.unique(np.concatenate(first))], chart[np.unique(np.concatenate(first))]
     chosen, repeats = np.unique(_every(cells, len(cells) // POOL + 1, rng), return_counts=True)
-    apart, weights = apart[chosen], cells[chosen] * repeats
+    apart, weights = apart[chosen], pull[chosen] * repeats
     seeds, symmetric = _mirrored(seeds, owner, spacing)
     for _ in range(LLOYD_STEPS):
         cell = cKDTree(seeds).query(apart)[1]

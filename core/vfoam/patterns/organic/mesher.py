@@ -14,7 +14,7 @@ from vfoam.part.decimate import decimate
 from vfoam.part.marching import INSIDE, OUTSIDE, SIDE, march
 from vfoam.part.solids import solid_of
 from vfoam.patterns.organic.field import PartField
-from vfoam.patterns.organic.plugs import false_openings, layer_depth
+from vfoam.patterns.organic.plugs import false_openings, layers_of
 from vfoam.patterns.organic.strands import TAIL
 
 Distance = Callable[[np.ndarray], np.ndarray]
@@ -112,10 +112,11 @@ class Mesher:
         """Closes false holes flush, with a ball on each of their nodes."""
         grid, min_strut = self.grid, self.field.min_strut
         radius = max(PLUG * min_strut, 2 * grid.step)
-        air = (self.values <= 0) & (self.depths > -grid.step) & (self.depths < layer_depth(min_strut, grid.step))
+        layers = layers_of(min_strut, grid.step, self.field.is_sheet)
+        air = (self.values <= 0) & (self.depths > -grid.step) & (self.depths < layers[-1])
         row, node = np.nonzero(air)
         nodes = SIDE * self.blocks[row] + NODES[node]
-        false = false_openings(nodes, self.values[air], self.depths[air], min_strut, grid.step, radius)
+        false = false_openings(nodes, self.values[air], self.depths[air], layers, min_strut, grid.step, radius)
         if not false.any():
             return
         balls = cKDTree(grid.origin + grid.step * nodes[false])

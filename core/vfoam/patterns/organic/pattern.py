@@ -11,21 +11,25 @@ from vfoam.foam.diagram import Diagram, diagram
 from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope, joint_radii
 from vfoam.patterns.organic.body import Body
 from vfoam.patterns.organic.charts import charts_of
+from vfoam.patterns.organic.form import fine_rims
 from vfoam.patterns.organic.grading import between_seeds, bounded, smoothing
 from vfoam.patterns.organic.joining import surface_first, under_net
 from vfoam.patterns.organic.lace import Spacing, lace, spacing_of, surface_seeds
+from vfoam.patterns.organic.outlines import without_notches
 from vfoam.patterns.organic.pillars import feet_on, with_pillars
 from vfoam.patterns.struts.net import net, outside_pads, with_inner_struts
 from vfoam.patterns.struts.pattern import PAD_MARGIN, Struts
 from vfoam.patterns.struts.sink import SUNK_SHARE, sink, sliding, wanted_depth
 from vfoam.patterns.struts.skeleton import Skeleton
 from vfoam.problem.problem import Pad, Problem
+from vfoam.shape.patch import Patch
 
 RIM_ROOM = 0.9  # in thinnest struts: a ridge's band takes this much more of a cell than any other border
 NARROW = 3.2  # in thinnest struts: a face narrower than this has room for its rims alone, and is closed
 CLEARANCE = 2.5  # in least radii: an inner joint's struts stay this far under the surface, clear of the net
 THICKEST_BAND = 0.22  # radius, in cells of the net: it is then three times as deep as wide
 THICKEST_ON_NET = 0.26  # the same for a strut that ends on the net, which hides no more
+FINE_NET = 0.8  # the width of its cells, in the foam's
 BAND_SHARE = 0.85  # of a strut's radius: in an even foam the bands, which are shorter, are thinner
 BAND_POWER = 0.7  # an even net's radius goes as its cells' width to this power
 INNER_LENGTH, NET_LENGTH = 4.0, 2.0  # of strut for each cell, in cell widths; measured on figures of 50 to 150 cells
@@ -45,7 +49,9 @@ class Organic(Struts):
         self.has_lace = self.open and self.lace_cells > 0
         self.tolerance = 0.75 * self.least if self.has_lace else self.tolerance
         narrow = charts_of(self.shape).narrower_than(NARROW * settings.min_strut * self.open)
-        pads = [*problem.pads, *[Pad(narrow, 1.05 * settings.min_strut)] * (narrow.area > 0)]
+        if self.has_lace and problem.sheet is None:
+            narrow = Patch.joined([narrow, fine_rims(self.shape, settings.min_strut)])
+        pads = [*map(without_notches, problem.pads), *[Pad(narrow, 1.05 * settings.min_strut)] * (narrow.area > 0)]
         self.body = Body(problem, pads, self.net_widths, self.tolerance)
 
     @cached_property
@@ -110,7 +116,9 @@ class Organic(Struts):
         return build
 
     def complete(self, foam: Foam) -> Foam:
-        return foam
+        """A fine net leaves no place bare, and wants only its struts bent round hollows."""
+        is_fine = self.has_lace and (self.settings.net_only or self._usual_width < FINE_NET * self.cell)
+        return self._bent(foam) if is_fine else super().complete(foam)
 
     def volume(self, foam: Foam) -> float:
         return self.body.volume(foam, self._sample_count(SAMPLES[0]))
@@ -120,6 +128,15 @@ class Organic(Struts):
 
     def solid(self, foam: Foam) -> Manifold:
         return self.body.solid(foam)
+
+    def _bent(self, foam: Foam) -> Foam:
+        """Bands follow the surface as they are."""
+        bands = foam.bands
+        struts = super()._bent(Foam(foam.points, foam.edges[~bands], foam.radii[~bands]))
+        if len(struts.points) == len(foam.points):
+            return foam
+        edges, radii = np.vstack([foam.edges[bands], struts.edges]), np.append(foam.radii[bands], struts.radii)
+        return replace(foam, points=struts.points, edges=edges, radii=radii)
 
     def _sample_count(self, usual: int) -> int:
         """More for a light foam, which few of them hit."""

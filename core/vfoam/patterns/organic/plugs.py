@@ -7,36 +7,50 @@ from scipy.spatial import cKDTree
 
 from vfoam.shape.topology import groups
 
-LAYER = 0.6  # in thinnest struts: every band is deeper, so in this layer each hole is apart from the next
+# In thinnest struts; chosen by eye in the gallery.
+LAYERS = (0.6, 1.5)  # in the first, any band parts one hole from the next; the second finds pits among thick bands
+OPENING = 0.5  # the radius of a ball that fits in a true hole, in the lower part of each layer
+LOWER = 0.5
+
 LEAST_LAYER = 1.8  # in steps, so that a hole's nodes hang together
 RIM_STEPS = 2.0  # from the top of a rim to the first node of its hole
-OPENING = 0.5  # in thinnest struts: a ball of this radius fits in a true hole, well under the surface
 ONWARD = np.array([way for way in product((-1, 0, 1), repeat=3) if way > (0, 0, 0)])
 
 
-def layer_depth(min_strut: float, step: float) -> float:
-    return max(LAYER * min_strut, LEAST_LAYER * step)
+def layers_of(min_strut: float, step: float, is_sheet: bool) -> list[float]:
+    """The depths of the layers under the surface in which holes are judged."""
+    return [max(layer * min_strut, LEAST_LAYER * step) for layer in LAYERS[: 1 if is_sheet else None]]
 
 
 def false_openings(
-    nodes: np.ndarray, values: np.ndarray, depths: np.ndarray, min_strut: float, step: float, plug: float
+    nodes: np.ndarray,
+    values: np.ndarray,
+    depths: np.ndarray,
+    layers: list[float],
+    min_strut: float,
+    step: float,
+    plug: float,
 ) -> np.ndarray:
-    """Which nodes (n, 3) of air, in the surface's layer or just over it, want a ball of the radius `plug`.
+    """Which nodes (n, 3) of air, in the layers or just over them, want a ball of the radius `plug`.
 
-    Those over it tell of a dimple too shallow to hold a node, unless they are on the rim of a true hole.
+    Those over them tell of a dimple too shallow to hold a node, unless they are on the rim of a true hole.
     """
     under, false = depths > 0, np.zeros(len(nodes), bool)
-    false[under] = _in_false_holes(nodes[under], values[under], depths[under], min_strut, step)
-    true_holes = cKDTree(nodes[under & ~false], balanced_tree=False)
+    for layer in layers:
+        own = np.flatnonzero(under & (depths < layer))
+        hole = _pieces(nodes[own])
+        roomy = (values[own] < step / 3 - OPENING * min_strut) & (depths[own] > LOWER * layer)
+        shows = depths[own] < layers[0]
+        false[own] |= (np.bincount(hole, roomy) == 0)[hole] & (np.bincount(hole, shows) > 0)[hole]
+    true_holes = cKDTree(nodes[under & ~false & (depths < layers[0])], balanced_tree=False)
     false[~under] = np.isinf(true_holes.query(nodes[~under], distance_upper_bound=plug / step + RIM_STEPS)[0])
     return false
 
 
-def _in_false_holes(
-    nodes: np.ndarray, values: np.ndarray, depths: np.ndarray, min_strut: float, step: float
-) -> np.ndarray:
+def _pieces(nodes: np.ndarray) -> np.ndarray:
+    """A label for each node, shared by those that touch."""
     if not len(nodes):
-        return np.zeros(0, bool)
+        return np.zeros(0, np.int64)
     sizes = nodes.max(axis=0) + 2
     strides = np.array([sizes[1] * sizes[2], sizes[2], 1], np.int64)
     order = np.argsort(nodes @ strides)
@@ -44,6 +58,4 @@ def _in_false_holes(
     for way in ONWARD @ strides:
         found = np.searchsorted(keys, keys + way).clip(max=len(keys) - 1)
         pairs.append(np.column_stack([order, order[found]])[keys[found] == keys + way])
-    hole = groups(len(nodes), np.vstack(pairs))
-    roomy = (values < step / 3 - OPENING * min_strut) & (depths > 0.45 * layer_depth(min_strut, step))
-    return np.bincount(hole, roomy)[hole] == 0
+    return groups(len(nodes), np.vstack(pairs))

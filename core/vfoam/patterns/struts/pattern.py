@@ -90,7 +90,8 @@ class Struts(Pattern):
             if len(places):
                 ways, edges = strut_links(self.problem, self.surface, points, self._through_pads(foam), self.tolerance)
                 radii = np.append(foam.radii, np.full(len(edges), foam.radii.min()))
-                foam = Foam(np.vstack([points, self._below_surface(ways)]), np.vstack([foam.edges, edges]), radii)
+                points, edges = np.vstack([points, self._below_surface(ways)]), np.vstack([foam.edges, edges])
+                foam = replace(foam, points=points, edges=edges, radii=radii)
         bent = self._bent(foam)
         return self._bent(bent) if len(bent.edges) > len(foam.edges) else foam
 
