@@ -22,7 +22,7 @@ RIDGE_WIDTH = 0.85  # across a right-angled ridge a band has √2 times the sect
 RIM = 0.42  # in half widths: how far a rim falls back. It then meets the surface at about 40°
 CREST = 1.1  # in steps of the grid: the radius of a rod along each ridge, which the shape cuts to a sharp edge
 BEYOND = 1.5  # in steps: how far the field may reach out of the shape
-SAG = 0.085  # a grid's flat faces take this times its step squared, over the radius, from a round strut
+SAG = 0.077  # a grid's flat faces take this times its step squared, over the radius, from a round strut
 
 
 class PartField:
