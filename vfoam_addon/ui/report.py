@@ -79,8 +79,10 @@ def _history(layout: Any, part: Any, report: dict[str, Any]) -> None:
 
 
 def _sections(layout: Any, part: Any, report: dict[str, Any]) -> None:
-    if report["warnings"] and (body := section(layout, "Warnings", icon="ERROR")):
-        for warning in report["warnings"]:
+    said = findings.verdict(report)[0] if report["safety_factor"] is not None else ""
+    warnings = [each for each in report["warnings"] if each not in said]
+    if warnings and (body := section(layout, "Warnings", icon="ERROR")):
+        for warning in warnings:
             paragraph(body, in_panel_terms(warning), "DOT")
     if body := section(layout, "Print Check", closed=True):
         _print_check(body, part, report["print_check"])
