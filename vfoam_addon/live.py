@@ -38,12 +38,13 @@ class Work:
     finish: Callable[[Any, dict[str, Any]], Any] | None = None
     earlier_steps: int = 0  # of the part that it goes on from
     steps: int = 0
+    paced: bool = True  # false for an aim that corrects its part, as nobody knows how often
     marks: list[tuple[float, float]] = field(default_factory=list)  # time and fraction, when that last changed
 
     @property
     def seconds_left(self) -> float | None:
         """At the pace since the first measured step, which leaves out starting and compiling."""
-        if len(self.marks) < 3:
+        if len(self.marks) < 3 or not self.paced:
             return None
         (began, first), (last, done) = self.marks[0], self.marks[-1]
         return max((last - began) / (done - first) * (1 - done) - (time.monotonic() - last), 0)
@@ -110,6 +111,7 @@ def start(shape: Any, surveyed: survey.Survey, design: bytes | None = None, befo
     if state.trial:
         cancel()
     run = state.run = _begin("run", shape, surveyed, jobs.job_of(shape, surveyed), design)
+    run.paced = jobs.aim(shape.vfoam) == "stiffest"
     earlier, run.earlier_steps = (before.session_uid, len(parts.gains(before)) - 1) if before else (0, 0)
     run.finish = lambda shape, report: parts.add_part(shape, run.origin, run.task.folder, report, find(earlier))
     if state.verdict and state.verdict.work and state.verdict.fingerprint == state.run.fingerprint and not design:
