@@ -11,6 +11,7 @@ from vfoam.foam.seeds import nearest_seed
 from vfoam.job.errors import JobError
 from vfoam.models.beam.model import BeamModel
 from vfoam.models.model import Model
+from vfoam.models.shell.model import ShellModel
 from vfoam.models.solid.choice import prefers_solid
 from vfoam.models.solid.difference import by_difference
 from vfoam.models.solid.model import SolidModel
@@ -65,10 +66,11 @@ class Study:
 
     @cached_property
     def model_name(self) -> str:
-        """Walls have no beams."""
+        """Shells are to walls what beams are to struts."""
         asked = self.problem.job.solver.model
-        solid = self.even_foam.axis is not None or asked == "solid"
-        solid = solid or (asked == "auto" and prefers_solid(self.problem, self.even_foam))
+        if asked != "solid" and self.even_foam.axis is not None:
+            return "shell"
+        solid = asked == "solid" or (asked == "auto" and prefers_solid(self.problem, self.even_foam))
         return "solid" if solid else "beam"
 
     @cached_property
@@ -77,6 +79,8 @@ class Study:
 
     @cached_property
     def model(self) -> Model:
+        if self.model_name == "shell":
+            return ShellModel(self.problem, self.pattern.cell)
         return self.beams if self.model_name == "beam" else SolidModel(self.problem, self.even_foam)
 
     def cells_in_use(self, design: Design) -> int:

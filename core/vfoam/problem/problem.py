@@ -85,13 +85,13 @@ class Problem:
         return volume
 
     @cached_property
-    def _pads_by_depth(self) -> dict[float, Patch]:
+    def pads_by_depth(self) -> dict[float, Patch]:
         depths = sorted({pad.depth for pad in self.pads})
         return {depth: Patch.joined([pad.patch for pad in self.pads if pad.depth == depth]) for depth in depths}
 
     def _pad_field(self, points: np.ndarray) -> np.ndarray:
         field = np.full(len(points), -np.inf)
-        for depth, patch in self._pads_by_depth.items():
+        for depth, patch in self.pads_by_depth.items():
             field = np.maximum(field, depth - patch.closest(points)[0])
         return field
 
