@@ -26,7 +26,7 @@ WHEN: dict[str, Callable[[Any], bool]] = {
     "stretch_along": lambda setup: setup.foam.stretch != 1,
     "drain": lambda setup: setup.foam.skin > 0,
     **dict.fromkeys(("surface_cells", "blend", "contrast"), lambda setup: setup.foam.style == "organic"),
-    **dict.fromkeys(("layer_bond", "overhang", "bridge"), _on_filament),
+    **dict.fromkeys(("layer_bond", "overhang", "bridge", "line_width"), _on_filament),
     **dict.fromkeys(
         ("coarse_cells", "gradient", "difference_step", "patch_degree", "memory"),
         lambda setup: setup.solver.model == "solid",

@@ -11,7 +11,7 @@ from vfoam.job.checks import check_number, check_vertices
 from vfoam.job.errors import JobError, NoRoom
 from vfoam.job.files import write_whole
 from vfoam.job.job import Box, Job, Load
-from vfoam.job.presets import LINING, PROCESSES
+from vfoam.job.presets import LINE_WIDTH, LINING, PROCESSES
 from vfoam.job.settings import FoamSettings, PrintSettings
 from vfoam.problem.problem import Problem
 from vfoam.shape.objects import Contents, listing
@@ -58,9 +58,8 @@ def _new_job(shape: Path, process: str | None) -> Job:
         return job
     preset = PROCESSES[process]
     foam = replace(job.foam, min_strut=preset.min_strut)
-    return replace(
-        job, foam=foam, print=PrintSettings(process=process, drain=preset.drain, self_supporting=process != "powder")
-    )
+    printing = PrintSettings(process=process, drain=preset.drain, self_supporting=process != "powder")
+    return replace(job, foam=foam, print=replace(printing, line_width=LINE_WIDTH * (process == "filament")))
 
 
 def _sizes(contents: Contents, scale: float | None) -> list[Reading]:

@@ -1,6 +1,7 @@
 """What the rest of vfoam may ask of a kind of foam."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -62,6 +63,10 @@ class Pattern(ABC):
         least, thickest = self.radius_bounds
         follows = 0 if self.problem.job.foam.max_strut else 1
         return np.maximum(thickest * self.sizing.relative(points) ** follows, least)
+
+    def sized(self, foam: Foam, radii: np.ndarray, keeps_volume: bool) -> Foam:
+        """The foam with these radii, or the nearest that print. Unless it `keeps_volume`, none gets thinner."""
+        return replace(foam, radii=radii)
 
     def even_seeds(self, count: int, variation: int) -> np.ndarray:
         """Seeds (count, 3) near the centroids of their cells, by Lloyd's method from a random start."""

@@ -124,3 +124,8 @@ class Job:
     def fill(self) -> float | None:
         """The fill that the part must have, or None where the aim decides it."""
         return self.foam.fill if self.goal.aim == "stiffest" else None
+
+    @property
+    def wall_line(self) -> float:
+        """The width of which every wall is a whole number thick, or 0."""
+        return self.print.line_width * (self.foam.pattern == "walls" and self.print.process == "filament")

@@ -158,6 +158,10 @@ class PrintSettings:
     bridge: float = setting(
         10.0, "Bridge", "On filament, the longest level gap that the printer can span", "mm", 2.0, 100.0
     )
+    line_width: float = setting(
+        0.0, "Line Width", "On filament, walls are a whole number of lines this wide; 0 allows any thickness",
+        "mm", 0.0, 10.0,
+    )  # fmt: skip
     layer_bond: float = setting(
         0.5, "Layer Bond", "On filament, the strength across the layers as a share of the material's", "", 0.05, 1.0
     )

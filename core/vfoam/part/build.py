@@ -38,12 +38,13 @@ class Part:
 def build_part(pattern: Pattern, foam: Foam, fill: float | None) -> Part:
     """The foam's part, with its radii scaled to the `fill`; or as they are, without one."""
     if fill is None:
-        return _assemble(pattern, foam)
+        return _assemble(pattern, pattern.sized(foam, foam.radii, pattern.problem.job.goal.aim == "cushion"))
     settings, shape = pattern.problem.job.foam, pattern.problem.shape
     goal, surplus = fill * shape.volume, 0.0
     parts: list[Part] = []
     for _ in range(MOST_BUILDS):
         fitted, expected = fit(foam, pattern.close_volume, goal - surplus, settings)
+        fitted = pattern.sized(foam, fitted.radii, keeps_volume=True)
         if parts and np.array_equal(fitted.radii, parts[-1].foam.radii):
             break
         parts.append(_assemble(pattern, fitted))

@@ -10,6 +10,7 @@ from vfoam.job.errors import JobError
 from vfoam.job.job import Job, Load, Mesh, Resting, direction_of
 from vfoam.problem.handling import base_of
 from vfoam.problem.loading import GRAVITY, Case, Support, Traction
+from vfoam.problem.lines import in_whole_lines
 from vfoam.problem.pads import lining_pad, side_pad, skin_pad, thin_pad
 from vfoam.problem.problem import Pad, Problem, sheet_thickness
 from vfoam.problem.refusals import check_fill, check_loads, untouched
@@ -37,6 +38,7 @@ def prepare(job: Job, needs_room: bool = True) -> Problem:
     Unless it `needs_room`, pads and skin may leave none for foam.
     """
     check_job(job)
+    job = in_whole_lines(job)
     contents = read_shape(job.shape, job.object)
     mesh = contents.mesh
     if mesh is not job.shape:

@@ -11,6 +11,7 @@ from vfoam.patterns.walls.pattern import Walls
 from vfoam.problem.prepare import prepare
 
 YOUNG, POISSON, LENGTH, WIDTH, THICKNESS = 2300.0, 0.35, 100.0, 8.0, 1.0
+FREE = LENGTH - 1.0  # from the middle of one pad to that of the other
 AREA, PLATE = WIDTH * THICKNESS, YOUNG / (1 - POISSON**2)
 
 
@@ -30,8 +31,8 @@ def blade(force, axis, cell=WIDTH):
     ("force", "expected"),
     [
         ((0, 0, 1), LENGTH / (2 * YOUNG * AREA)),
-        ((0, 1, 0), LENGTH**3 / (6 * YOUNG * AREA * WIDTH**2 / 12)),
-        ((1, 0, 0), LENGTH**3 / (6 * PLATE * AREA * THICKNESS**2 / 12)),
+        ((0, 1, 0), FREE**3 / (6 * YOUNG * AREA * WIDTH**2 / 12)),
+        ((1, 0, 0), FREE**3 / (6 * PLATE * AREA * THICKNESS**2 / 12)),
     ],
 )
 def test_a_wall_stretches_and_bends_both_ways_as_in_theory(axis, force, expected):
@@ -40,7 +41,7 @@ def test_a_wall_stretches_and_bends_both_ways_as_in_theory(axis, force, expected
 
 @pytest.mark.parametrize("axis", ["y", "z"])
 def test_a_wall_buckles_at_eulers_load(axis):
-    euler = np.pi**2 * PLATE * AREA * THICKNESS**2 / 12 / (2 * LENGTH) ** 2
+    euler = np.pi**2 * PLATE * AREA * THICKNESS**2 / 12 / (2 * FREE) ** 2
     assert buckling_of(state_of(*blade((0, 0, -1), axis)))[0] == pytest.approx([euler], rel=0.05)
 
 

@@ -117,6 +117,7 @@ def springs(panels: Panels) -> np.ndarray:
     ]
     level = [height * panels.flexure / panels.free, height * panels.strip(panels.free, panels.reach)]
     upright = [wide * panels.flexure, panels.reach * panels.strip(height, height)]
+    upright = [each / (12 * panels.variance) for each in upright]  # a strip bends over its own height alone
     upright += [each / 12 for each in upright]
     stocky = thickness / (height * panels.levels.count)
     twist = panels.rigidity * thickness**3 / 6 / (1 + 0.4 * stocky + stocky**2)  # fits Saint-Venant's table

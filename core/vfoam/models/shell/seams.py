@@ -11,7 +11,8 @@ from vfoam.models.shell.cover import ALONG, UP, Boxes, Levels
 from vfoam.models.shell.lines import Lines
 
 SEAM = 5.0  # a seam gives as much as a strip of its wall 1 / SEAM of a sheet's triangle wide; stiffer ones lock
-THROUGH = 1.5  # radii: a wall that lies along a sheet also gives through its own thickness; matches the solid check
+# In radii, a wall also gives where its load necks into a sheet, and through its thickness if it lies along one.
+NECK, THROUGH = 0.3, 1.2  # these match the solid check at the supports of an arch
 HINGE = 0.3  # times the sheet's thickness squared: the stiffness in turning, over that in shifting
 END, LEVEL = np.array([-1, -1, 1, 1]), np.array([-1, 1, -1, 1])  # of a panel's four nodes
 
@@ -62,8 +63,15 @@ def seams_of(lines: Lines, levels: Levels, boxes: Boxes, shared: np.ndarray, fee
 
     weights = np.hstack([bilinear(station, boxes.height + upward / levels.height), -on_sheet])
     volume = shared * lines.own[boxes.wall, 0] * thickness * np.sqrt(squared + 1e-100) * levels.height / (ALONG * UP)
-    alongside = dot(feet.normals, np.cross(levels.up, span)) ** 2 / (squared + 1e-100)
-    giving = sheets.spacing / SEAM + THROUGH * thickness / 2 * alongside
-    shifting = sheets.material.young * volume / feet.thickness / giving
-    stiffness = np.repeat(np.column_stack([shifting, HINGE * feet.thickness**2 * shifting]), 3, axis=1)
+    alongside = dot(boxes.surface.distance(centres)[1], np.cross(levels.up, span)) ** 2 / (squared + 1e-100)
+    giving = sheets.spacing / SEAM + (NECK + THROUGH * alongside) * thickness / 2
+    depth = dot(on_sheet, _depths(sheets)[feet.nodes])
+    shifting = sheets.material.young * volume / depth / giving
+    stiffness = np.repeat(np.column_stack([shifting, HINGE * depth**2 * shifting]), 3, axis=1)
     return Seams(weights, weights[..., None, None] * np.concatenate([of_panel, of_sheet], axis=1), stiffness)
+
+
+def _depths(sheets: Sheets) -> np.ndarray:
+    """The sheets' thickness at their nodes, so that a seam does not jump as it slides from a skin to a pad."""
+    corners = sheets.mesh.faces.ravel()
+    return np.bincount(corners, np.repeat(sheets.mesh.thickness, 3)) / np.bincount(corners)

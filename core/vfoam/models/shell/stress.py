@@ -8,6 +8,7 @@ from vfoam.models.shell.panels import Panels
 FIBRE = 0.85  # of the way from the middle to a face or an edge: where the bending stress that matters lies
 # A long plate buckles at k·π²·D / (t·width²). These k lie between those for hinged and for clamped joints.
 ACROSS, UPRIGHT, SHEARED = 3.3, 5.0, 7.0
+SLIVER = 0.1  # of a panel: less material than this is a corner on a sheet or on the next panel, and does not sway
 ENDS, EDGES, FACES = 2 * np.indices((2, 2, 2)).reshape(3, -1) - 1
 
 
@@ -72,4 +73,5 @@ def pushes(panels: Panels, stress: np.ndarray, swayed: np.ndarray) -> np.ndarray
         (level * variance + upright / 12) * both + bow * along,
         level * cubic,
     ]
-    return -(panels.share * panels.thickness)[:, None] * np.concatenate(forces, axis=-1)
+    swaying = panels.share**3 * (1 + SLIVER**2) / (panels.share**2 + SLIVER**2)
+    return -(swaying * panels.thickness)[:, None] * np.concatenate(forces, axis=-1)

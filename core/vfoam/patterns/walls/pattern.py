@@ -1,7 +1,7 @@
 """Upright walls: a plane Voronoi diagram inside a rim, which follows the shape's outline."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from manifold3d import Manifold
@@ -13,6 +13,7 @@ from vfoam.foam.stretch import Stretch
 from vfoam.part.plates import foam_room, plate_solid
 from vfoam.patterns.walls.cells import Diagram, clipped_diagram, nearest_seeds, plane_cells
 from vfoam.patterns.walls.links import anchors, chord, pad_samples, wall_links
+from vfoam.patterns.walls.rounding import rounded_to_volume, rounded_up
 from vfoam.patterns.walls.solid import wall_section, wall_solid
 from vfoam.problem.problem import Problem
 from vfoam.problem.sides import STEEP
@@ -147,6 +148,15 @@ class Walls(Pattern):
                 excess = np.minimum(excess, nearest_edge(samples, points, wall)[0] - self.thinnest - allowed)
         radii = np.r_[foam.radii, np.full(len(edges) - len(foam.edges), self.thinnest)]
         return Foam(self.origin + self._lifted(points), edges, radii, self.axis)
+
+    def sized(self, foam: Foam, radii: np.ndarray, keeps_volume: bool) -> Foam:
+        line = self.problem.job.wall_line
+        if not line or not len(radii):
+            return super().sized(foam, radii, keeps_volume)
+        build = partial(self.loosen(foam), foam.points)
+        if keeps_volume:
+            return build(rounded_to_volume(radii, foam.lengths, line, lambda each: self.volume(build(each)[0])))[0]
+        return build(rounded_up(radii, line))[0]
 
     def volume(self, foam: Foam) -> float:
         problem, section = self.problem, wall_section(self.problem, foam)
