@@ -68,10 +68,9 @@ class Study:
     def model_name(self) -> str:
         """Shells are to walls what beams are to struts."""
         asked = self.problem.job.solver.model
-        if asked != "solid" and self.even_foam.axis is not None:
-            return "shell"
-        solid = asked == "solid" or (asked == "auto" and prefers_solid(self.problem, self.even_foam))
-        return "solid" if solid else "beam"
+        if asked == "solid" or (asked == "auto" and prefers_solid(self.problem, self.even_foam)):
+            return "solid"
+        return "beam" if self.even_foam.axis is None else "shell"
 
     @cached_property
     def beams(self) -> BeamModel:

@@ -122,7 +122,7 @@ class SolverSettings:
     move_seeds: bool = setting(True, "Move Cells", "Move the cells as well as sizing their struts")
     polish: bool = setting(True, "Fine-Tune Struts", "End with a pass that tunes every strut on its own")
     model: str = setting(
-        "auto", "Simulate As", "What predicts stiffness during the run: quick beams, or a slow solid mesh",
+        "auto", "Simulate As", "What predicts stiffness during the run: quick beams or shells, or a slow solid mesh",
         choices=("auto", "beam", "solid"),
     )  # fmt: skip
     coarse_cells: str = setting(

@@ -17,9 +17,7 @@ AREA, PLATE = WIDTH * THICKNESS, YOUNG / (1 - POISSON**2)
 
 def blade(force, axis, cell=WIDTH):
     """One flat wall from pad to pad, in the plane of y and z. It stands along z, or lies in eight pieces along y."""
-    job = shapes.job(
-        shapes.box(2, WIDTH, LENGTH), force, pattern="walls", axis=axis, pad=1.0, min_strut=0.2, fill=0.5
-    )
+    job = shapes.job(shapes.box(2, WIDTH, LENGTH), force, pattern="walls", axis=axis, pad=1.0, min_strut=0.2, fill=0.5)
     ends = ([1, 0, 0], [1, WIDTH, 0], 3) if axis == "z" else ([1, 0, 0], [1, 0, LENGTH], 9)
     points = np.linspace(*ends)
     edges = np.arange(len(points) - 1)[:, None] + [0, 1]
@@ -88,3 +86,10 @@ def test_slopes_match_finite_differences(job, polish):
         return [each.pulled(pullback) for each in found]
 
     assert_slopes(measure, points, radii)
+
+
+def test_a_wall_laid_on_another_adds_neither_stiffness_nor_weight():
+    model, foam = blade((0, 0, 1), "y")
+    twice = Foam(foam.points, np.tile(foam.edges, (2, 1)), np.tile(foam.radii, 2), foam.axis)
+    assert compliance_of(model, twice) == pytest.approx(compliance_of(model, foam), rel=0.02)
+    assert model.analyse(twice).volumes.sum() == pytest.approx(model.analyse(foam).volumes.sum(), rel=0.02)

@@ -16,3 +16,9 @@ def test_little_memory_or_no_strut_means_beams():
     foam = frame(radius=2.0)
     assert not prefers_solid(prepare(shapes.job(memory=0.02)), foam)
     assert not prefers_solid(prepare(shapes.job()), replace(foam, edges=foam.edges[:0], radii=foam.radii[:0]))
+
+
+def test_walls_get_the_solid_model_only_in_plane_stress():
+    foam = frame(1)
+    assert prefers_solid(prepare(shapes.job(pattern="walls", axis="y")), foam)
+    assert not prefers_solid(prepare(shapes.job(force=(0, 20, 0), pattern="walls", axis="y")), foam)

@@ -113,7 +113,11 @@ def sum_by(index: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
 
 
 def _boxes(problem: Problem, lines: Lines, levels: Levels, panels: np.ndarray) -> Boxes:
-    panel, station, height = np.repeat(panels, ALONG * UP), np.tile(STATIONS, len(panels)), np.tile(HEIGHTS, len(panels))
+    panel, station, height = (
+        np.repeat(panels, ALONG * UP),
+        np.tile(STATIONS, len(panels)),
+        np.tile(HEIGHTS, len(panels)),
+    )
     wall, layer = np.divmod(panel, levels.count)
     points = lines[wall].at(station) + levels.at(layer + 0.5 + height)
     depth, face, at = problem.shape.signed_closest(points)

@@ -1,7 +1,8 @@
-"""Which model `auto` takes for struts."""
+"""Which model `auto` takes."""
 
 from vfoam.foam.foam import Foam
 from vfoam.models.solid.domain import Space
+from vfoam.models.solid.plane import Plane, is_plane_stress
 from vfoam.models.solid.sizing import EDGES_PER_RADIUS, Resolution, fine_edge, typical_radius
 from vfoam.problem.problem import Problem
 
@@ -9,9 +10,12 @@ from vfoam.problem.problem import Problem
 def prefers_solid(problem: Problem, even: Foam) -> bool:
     """Whether the mesh that the job allows resolves the even foam's struts. Short of that, beams often win.
 
-    The other aims solve many more cases a step, which only beams do quickly.
+    The other aims solve many more cases a step, which only beams and shells do quickly. Walls must also be in plane
+    stress: there the mesh is cheap, and sees better than shells how thick walls merge.
     """
     if not even.lengths.any() or problem.job.goal.aim != "stiffest":
         return False
-    radius = typical_radius(even)
-    return fine_edge(Space(problem, None), radius, problem.job.solver, Resolution()) <= radius / EDGES_PER_RADIUS
+    if even.axis is not None and not is_plane_stress(problem, even.axis):
+        return False
+    domain, radius = Space(problem, None) if even.axis is None else Plane(problem, even.axis), typical_radius(even)
+    return fine_edge(domain, radius, problem.job.solver, Resolution()) <= radius / EDGES_PER_RADIUS

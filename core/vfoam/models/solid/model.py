@@ -71,14 +71,16 @@ class SolidModel:
         return Continuum(self.background, foam, heaviside(field, self.blur), pull_density)
 
     def warnings(self, foam: Foam) -> tuple[str, ...]:
-        """A plain word if most of the foam is thinner than the mesh resolves."""
+        """A plain word if most of the foam is thinner than the mesh resolves, unless `auto` found it fine enough."""
+        if foam.axis is not None and self.problem.job.solver.model == "auto":
+            return ()
         volumes = foam.lengths * foam.radii**foam.growth
         if volumes[foam.radii < 0.99 * self.least_radius].sum() <= volumes.sum() / 2:
             return ()
         return (
             f"Most {'struts' if foam.axis is None else 'walls'} are thinner than the {2 * self.least_radius:.2g} mm "
             "that the solid model's mesh resolves, so it takes them for stiffer than they are, perhaps by far. "
-            f"Use fewer cells, more memory{' or the beam model' if foam.axis is None else ''}.",
+            f"Use fewer cells, more memory or {'the beam model' if foam.axis is None else 'the model auto'}.",
         )
 
     def _probe(self, patch: Patch) -> Probe:
