@@ -4,7 +4,8 @@ import pytest
 from parts import lattice
 from vfoam.foam.field import Field
 from vfoam.foam.foam import Foam
-from vfoam.patterns.struts.tubes import shape_tubes, tube_solid, tube_volume
+from vfoam.part.lathes import union
+from vfoam.patterns.struts.tubes import shape_tubes, tube_lathes, tube_solid, tube_volume
 from vfoam.shape.shape import Shape
 
 JOINT = Foam(
@@ -52,3 +53,36 @@ def test_the_sampled_volume_is_that_of_the_mesh(spread):
     tubes = shape_tubes(Foam(foam.points, foam.edges, radii), 0.4)
     upper = tube_solid(tubes).trim_by_plane((0, 0, 1), 5).volume()
     assert tube_volume(tubes, lambda points: points[:, 2] > 5) == pytest.approx(upper, rel=0.006)
+
+
+def unshaken_lattice_with_a_doubled_strut():
+    foam = lattice(shake=0)
+    return Foam(foam.points, np.vstack([foam.edges, foam.edges[:1], [(0, 0)]]), np.append(foam.radii, foam.radii[:2]))
+
+
+def uneven_lattice():
+    foam = lattice(shake=2.5)
+    return Foam(foam.points, foam.edges, np.exp(0.9 * np.random.default_rng(1).normal(size=len(foam.edges))))
+
+
+THROUGH_ONE_FACE = Foam(
+    np.array([(0, 0, 0), (0, 0, 40), (-20, 1, 19), (20, 2, 22.0)]), np.array([(0, 1), (2, 3)]), np.array([9, 0.1])
+)
+
+
+@pytest.mark.parametrize("foam", [unshaken_lattice_with_a_doubled_strut(), uneven_lattice(), THROUGH_ONE_FACE])
+def test_the_union_in_one_pass_is_that_of_manifold3d(foam, monkeypatch):
+    lathes = tube_lathes(shape_tubes(foam, 0.1))
+    expected = union.pairwise_union(lathes)
+    monkeypatch.setattr(union, "pairwise_union", None)
+    solid = union.lathe_union(lathes)
+    assert solid.volume() == pytest.approx(expected.volume(), rel=1e-4)
+    assert solid.surface_area() == pytest.approx(expected.surface_area(), rel=1e-4)
+
+
+def test_struts_that_the_one_pass_cannot_close_are_joined_pair_by_pair(monkeypatch):
+    def fail(*_):
+        raise union.OpenOutline
+
+    monkeypatch.setattr(union, "union_mesh", fail)
+    assert tube_solid(shape_tubes(strut(10, 2.0), 0.4)).volume() == pytest.approx(np.pi * (40 + 32 / 3), rel=1e-3)

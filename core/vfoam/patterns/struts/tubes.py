@@ -13,7 +13,9 @@ from scipy.sparse import coo_matrix
 from scipy.spatial import KDTree
 
 from vfoam.foam.foam import Foam
-from vfoam.part.solids import frames, lathe, union
+from vfoam.part.lathes.lathes import Lathes
+from vfoam.part.lathes.union import lathe_union
+from vfoam.part.solids import frames
 
 SHARPNESS = 16.0  # the paper's p, times the radius
 FADE = 0.7  # in radii past a crease; with it the flare at an even four-strut joint meets ln(4) / p at the joint
@@ -22,7 +24,7 @@ LEAST_WAIST = 0.02  # in radii; a shallower one is not worth a ring of triangles
 TRIANGLES = 100  # a strut, on average
 TRIANGLES_A_SIDE = (7.0, 9.5)  # measured on foams of stubby struts, and of struts over ten radii long
 MOST_SIDES = 24
-BLOCK = 2000  # struts joined at once
+TIP = (0, 0.2)  # an end that is hidden in the thickest strut; a flat one could lie in one plane with another
 SAMPLES = 30_000  # for the volume, which they give to about 0.3%
 GOLDEN = (np.sqrt(5) - 1) / 2
 
@@ -93,40 +95,40 @@ def _flares(edges: np.ndarray, radii: np.ndarray, axes: np.ndarray) -> tuple[np.
 
 
 def tube_solid(tubes: Tubes) -> Manifold:
-    return _block(tubes, np.arange(len(tubes.starts)))
+    return lathe_union(tube_lathes(tubes))
 
 
-def _block(tubes: Tubes, chosen: np.ndarray) -> Manifold:
-    """The union of these struts. A large foam is joined half by half, so that few lie about loose at a time."""
-    if len(chosen) > BLOCK:
-        starts = tubes.starts[chosen]
-        halves = np.array_split(chosen[np.argsort(starts[:, np.ptp(starts, axis=0).argmax()], kind="stable")], 2)
-        return union([_block(tubes, half) for half in halves])
-    solid = union([_tube(tubes, each) for each in chosen])
-    solid.status()  # booleans wait until something is asked of their result
-    return solid
+def tube_lathes(tubes: Tubes) -> Lathes:
+    """Each strut's outline runs through the corners of its rings: an end, the four rings, and the other end."""
+    ends, has_end = _ends(tubes)
+    start = ends[:, 0] * tubes.radii[:, 0, None, None] * (1, -1)
+    end = ends[:, 1, ::-1] * tubes.radii[:, 3, None, None] + tubes.heights[:, 3, None, None] * (0, 1)
+    outlines = np.concatenate([start, np.stack([tubes.radii, tubes.heights], axis=2), end], axis=1)
+    outlines[..., 0] *= np.sqrt(2 * np.pi / tubes.sides / np.sin(2 * np.pi / tubes.sides))[:, None]
+    kept = np.hstack([has_end[:, 0], _needed_rings(tubes), has_end[:, 1, ::-1]])
+    return Lathes(tubes.starts, tubes.frames, tubes.sides, kept.sum(axis=1), outlines[kept])
 
 
-def _tube(tubes: Tubes, index: int) -> Manifold:
-    sides = int(tubes.sides[index])
-    outline = _outline(tubes.heights[index], tubes.radii[index], tubes.capped[index], sides)
-    return lathe(outline, sides, tubes.frames[index], tubes.starts[index])
+def _ends(tubes: Tubes) -> tuple[np.ndarray, np.ndarray]:
+    """Both ends' outlines (m, 2, k, 2) from the axis outward, for a radius of 1; and which of their rows exist."""
+    steps = ((tubes.sides + 3) // 4)[:, None]
+    ring = np.arange(steps.max())
+    angles = ring * np.pi / 2 / steps
+    dome = np.stack([np.sin(angles), np.cos(angles) / np.cos(np.pi / 4 / steps) ** 2], axis=2)  # a half ball's volume
+    capped = tubes.capped[:, :, None]
+    return np.where(capped[..., None], dome[:, None], TIP), ring < np.where(capped, steps[:, None], 1)
 
 
-def _outline(heights: np.ndarray, radii: np.ndarray, capped: np.ndarray, sides: int) -> np.ndarray:
-    """One strut's outline of (distance from the axis, height), through the corners of its rings."""
-    rings = list(zip(radii.tolist(), heights.tolist(), strict=True))
+def _needed_rings(tubes: Tubes) -> np.ndarray:
+    """Which of the four rings (m, 4) show: a middle one must make a waist between those beside it."""
+    rows, needed = np.arange(len(tubes.sides)), np.ones(tubes.radii.shape, bool)
     for middle in (2, 1):
-        (before, low), (radius, height), (after, high) = rings[middle - 1 : middle + 2]
-        if before + (after - before) * (height - low) / (high - low) - radius < LEAST_WAIST * radius:
-            del rings[middle]
-    steps = (sides + 3) // 4
-    angles = np.arange(steps) * np.pi / 2 / steps
-    dome = np.column_stack([np.sin(angles), np.cos(angles) / np.cos(angles[1] / 2) ** 2])  # a half ball's volume
-    tip = np.array([(0, 0.2)])  # hidden in the thickest strut; a flat end could lie in one plane with another
-    start = (dome if capped[0] else tip) * (radii[0], -radii[0])
-    end = (dome if capped[1] else tip)[::-1] * radii[3] + (0, heights[3])
-    return np.vstack([start, rings, end]) * (np.sqrt(2 * np.pi / sides / np.sin(2 * np.pi / sides)), 1)
+        onward = np.where(needed[:, middle + 1], middle + 1, 3)
+        low, high = tubes.heights[:, middle - 1], tubes.heights[rows, onward]
+        before, after = tubes.radii[:, middle - 1], tubes.radii[rows, onward]
+        straight = before + (after - before) * (tubes.heights[:, middle] - low) / (high - low)
+        needed[:, middle] = straight >= (1 + LEAST_WAIST) * tubes.radii[:, middle]
+    return needed
 
 
 def tube_volume(tubes: Tubes, counts: Callable[[np.ndarray], np.ndarray]) -> float:

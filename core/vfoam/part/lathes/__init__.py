@@ -1,0 +1,1 @@
+"""Many solids of revolution, and their exact union in one pass."""
