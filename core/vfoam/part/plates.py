@@ -6,6 +6,7 @@ import numpy as np
 from manifold3d import Manifold
 
 from vfoam.part.contour import contour
+from vfoam.part.decimate import decimate
 from vfoam.part.solids import solid_of
 from vfoam.problem.problem import Problem
 
@@ -13,8 +14,12 @@ from vfoam.problem.problem import Problem
 FINEST = 0.7  # a pad's round rim gets three or four facets
 COARSEST = 4.0  # no dent as deep as the plate fits between the samples of such a cube
 BEND = 0.15  # along a tetrahedron's longest edge; the surface itself strays about a third as far
+MOST_BEND = 0.25  # for a plate so thin that no printer would show the difference
 SMOOTHING = 0.02  # merges the slivers that marching leaves
+ROUGHNESS = 0.02  # how far a decimated surface strays, as a root mean square
 
+UNSEEN_BEND = 0.125  # mm: the surface then strays by less than a resin printer's pixel
+MANY_FACES = 50_000  # from here on, decimating first saves seconds in every later step
 MOST_FLAT_CUBES = 10_000  # bounds the work on a plate that is very thin for its size
 
 
@@ -33,7 +38,10 @@ def plate_solid(problem: Problem) -> Manifold:
     thinnest = min(*depths, shape.size / 10)
     area = shape.area if skin else sum(pad.patch.areas.sum() for pad in problem.pads)
     coarsest = max(COARSEST * thinnest, np.sqrt(area / MOST_FLAT_CUBES))
-    vertices, faces = contour(partial(_field, problem), shape.bounds, FINEST * thinnest, coarsest, BEND * thinnest)
+    tolerance = np.clip(UNSEEN_BEND, BEND * thinnest, MOST_BEND * thinnest)
+    vertices, faces = contour(partial(_field, problem), shape.bounds, FINEST * thinnest, coarsest, tolerance)
+    if len(faces) > MANY_FACES:
+        vertices, faces = decimate(vertices, faces, ROUGHNESS * thinnest)
     return solid_of(vertices, faces).simplify(SMOOTHING * thinnest)
 
 
