@@ -33,12 +33,16 @@ class Cells:
 
         The face between seeds i and j advances towards j by ((x - si)·dsi - (x - sj)·dsj) / |sj - si|.
         """
-        arms = self.points[:, None] - self.seeds[self.pairs]
-        worth = by_volume[self.pairs] + (by_moment[self.pairs] * arms).sum(axis=2)
-        gain = self.areas * (worth[:, 0] - worth[:, 1]) / np.linalg.norm(arms[:, 0] - arms[:, 1], axis=1)
-        on_seeds = gain[:, None, None] * arms * [[1], [-1]]
-        swept = scatter(self.pairs.ravel(), on_seeds.reshape(-1, 3), len(self.seeds))
+        (own, other), count = self.pairs.T, len(self.seeds)
+        arm, other_arm = self.points - self.seeds[own], self.points - self.seeds[other]
+        worth = by_volume[own] + _dot(by_moment[own], arm) - by_volume[other] - _dot(by_moment[other], other_arm)
+        gain = (self.areas * worth / np.sqrt(_dot(arm - other_arm, arm - other_arm)))[:, None]
+        swept = scatter(own, gain * arm, count) - scatter(other, gain * other_arm, count)
         return swept - self.volumes[:, None] * by_moment
+
+
+def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return np.einsum("nd,nd->n", first, second)
 
 
 def cells_in(shape: Shape, seeds: np.ndarray) -> Cells:

@@ -110,7 +110,7 @@ def inner_edges(
     order = np.lexsort(((np.cross(b - a, c - a) * (points[stops] - a)).sum(axis=1), key))
     same = np.diff(key[order]) == 0
     edges = np.column_stack([stops[order][:-1], stops[order][1:]])[same]
-    inside = shape.depth(points[edges].mean(axis=1)) > 0
+    inside = shape.contains((points[edges[:, 0]] + points[edges[:, 1]]) / 2)
     return points, edges[inside], trios[order][1:][same][inside]
 
 

@@ -5,8 +5,12 @@ meet, that no other solid hides. It ends at a corner, or on a third face. So thr
 way it is reached: its name is the exclusive or of a random number for each.
 """
 
+from typing import cast
+
 import numba
 import numpy as np
+
+ZERO = cast(int, np.int64(0))  # numba compiles a function once more for a plain 0
 
 # A solid's row: its origin, its three axes, and then these.
 SIDES, FIRST_RING, LAST_RING, WIDEST = 12, 13, 14, 15
@@ -37,7 +41,7 @@ def visible_edges(
     Writes `labels` (k, 4): the faces to the left and right, and the names of the `ends` (k, 2, 3). `spokes` has the
     normals of a ring for each number of sides, and `names` (c, 2) a number for each face and each corner.
     """
-    count, line = np.int64(0), np.empty((2, 3))
+    count, line = ZERO, np.empty((2, 3))
     spans, others = np.empty((len(rings), 4)), np.empty(len(solids), np.int64)
     stops, places = np.empty((MOST_STOPS, 2), np.int64), np.empty((MOST_STOPS, 3))
     for own in range(chosen[0], chosen[1]):
@@ -49,21 +53,21 @@ def visible_edges(
             count = _emit(line, left, right, names[start, 1], names[end, 1], spans, hidden, names, labels, ends, count)
 
         for at in range(len(nearby)):
-            other, found = nearby[at], np.int64(0)
+            other, found = nearby[at], ZERO
             if other < own:
                 continue
             for turn in range(2):
                 solid, others[0] = (other, own) if turn else (own, other)
                 for edge in range(first_edge[solid], first_edge[solid + 1]):
                     _set_line(line, corners, edges[edge, 0], edges[edge, 1])
-                    inside = _clip(line, others, np.int64(1), solids, rings, spokes, spans)
+                    inside = _clip(line, others, ZERO + 1, solids, rings, spokes, spans)
                     if inside:
                         found = _add_stops(
                             line, edges[edge, 2], edges[edge, 3], spans, inside, names, stops, places, found
                         )
             shared = _common(nearby, near[first_near[other] : first_near[other + 1]], others)
             for start in range(found):
-                end = np.int64(0) if stops[start, 0] % 2 == 0 else found
+                end = ZERO if stops[start, 0] % 2 == 0 else found
                 while end < found and stops[end, 0] != stops[start, 0] + 1:
                     end += 1
                 if end < found:

@@ -4,6 +4,8 @@ import numba
 import numpy as np
 from manifold3d import triangulate
 
+from vfoam.part.lathes.clipping import ZERO
+
 TOUCHING = 1e-9  # of an ear's area: a vertex this near its cut counts as on it
 
 
@@ -62,10 +64,10 @@ def _flatten(vertices: np.ndarray, vertex: np.ndarray, normals: np.ndarray, face
 
 @numba.njit(cache=True)
 def _clip_faces(first: np.ndarray, flat: np.ndarray, closes: np.ndarray, skipped: np.ndarray, found: np.ndarray) -> int:
-    """Cuts ears off each loop, the shortest cut first. A face is `skipped` if a loop runs out of ears, as a hole does."""
+    """Cuts ears off each loop, the shortest cut first. A face is `skipped` if it runs out of ears, as a hole does."""
     count, loop = 0, np.empty(len(flat), np.int64)
     for face in range(len(first) - 1):
-        before, size = count, np.int64(0)
+        before, size = count, ZERO
         for at in range(first[face], first[face + 1]):
             loop[size], size = at, size + 1
             if not closes[at]:
@@ -80,7 +82,7 @@ def _clip_faces(first: np.ndarray, flat: np.ndarray, closes: np.ndarray, skipped
                 count, size = count + 1, size - 1
                 for each in range(ear, size):
                     loop[each] = loop[each + 1]
-            size = np.int64(0)
+            size = ZERO
         if skipped[face]:
             count = before
     return count

@@ -1,4 +1,4 @@
-"""The union of many lathes at once, which is about ten times as quick as joining them two by two."""
+"""The union of many lathes at once, which is about four times as quick as joining them two by two."""
 
 import os
 from concurrent.futures import ThreadPoolExecutor

@@ -25,7 +25,7 @@ from vfoam.shape.shape import Shape
 from vfoam.shape.topology import groups
 
 PAD_MARGIN = 0.1  # of a pad's depth: the net ends this near its patch, well inside its rounded rim
-PROBES = 7  # along a strut, to find its shallowest point
+PROBES = 5  # between a strut's ends, to find its shallowest point
 SHALLOW = 0.5  # of the depth that it wants: a strut nearer the surface than this gets a joint in its middle
 
 
@@ -160,12 +160,14 @@ class Struts(Pattern):
 
     def _bent(self, foam: Foam) -> Foam:
         """Splits each strut that comes too near the surface at its shallowest point, and sinks that."""
-        start, end = foam.points[foam.edges.T]
-        probes = start[:, None] + np.linspace(0, 1, PROBES)[:, None] * (end - start)[:, None]
+        wanted, at_ends = wanted_depth(foam.radii, self.least), self.shape.depth(foam.points)[foam.edges]
+        limit = SHALLOW * np.minimum(wanted, at_ends.min(axis=1))
+        doubtful = np.flatnonzero((at_ends.sum(axis=1) - foam.lengths) / 2 < limit)  # depth falls no faster than that
+        start, end = foam.points[foam.edges[doubtful].T]
+        probes = start[:, None] + np.linspace(0, 1, PROBES + 2)[1:-1, None] * (end - start)[:, None]
         depth = self.shape.depth(probes.reshape(-1, 3)).reshape(-1, PROBES)
-        wanted = wanted_depth(foam.radii, self.least)
-        split = np.flatnonzero(depth.min(axis=1) < SHALLOW * np.minimum(wanted, depth[:, [0, -1]].min(axis=1)))
-        shallowest = probes[split, depth[split, 1:-1].argmin(axis=1) + 1]
+        shallow = depth.min(axis=1) < limit[doubtful]
+        split, shallowest = doubtful[shallow], probes[shallow, depth[shallow].argmin(axis=1)]
         middles = sink(self.shape, shallowest, wanted[split], self.problem.mirror).points
         joints, edges = len(foam.points) + np.arange(len(split)), foam.edges.copy()
         edges[split, 1] = joints
