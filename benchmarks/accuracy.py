@@ -1,4 +1,4 @@
-"""How near the report comes to the referee, on small jobs from 3% to 50% fill. Prints a Markdown table.
+"""How near the report comes to the referee, on small jobs of every kind. Prints a Markdown table.
 
 python benchmarks/accuracy.py [NAME ...] [--keep FOLDER]
 """
@@ -7,16 +7,17 @@ import argparse
 import json
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from judge import judge
+from judge import judge, true_safety_factor
 from manifold3d import Manifold
 
 import vfoam
 from vfoam.job.file import read_job, write_job
-from vfoam.job.job import Ball, Box, Job, Load, Mesh, Region
-from vfoam.job.settings import FoamSettings, Material, SolverSettings
+from vfoam.job.job import Ball, Box, Job, Load, Mesh, Region, Resting
+from vfoam.job.settings import FoamSettings, GoalSettings, Material, PrintSettings, SolverSettings
 from vfoam.part.export import write_part
 
 FAR = 1000.0
@@ -52,8 +53,8 @@ def jobs() -> dict[str, Job]:
     ring = Manifold.cylinder(12, 25, 25, 48) - Manifold.cylinder(12, 12, 12, 48)
     arch = (Manifold.cube((70, 30, 6)) - Manifold.cylinder(6, 18, 18, 48).translate((35, -3, 0))).rotate((90, 0, 0))
     feet = [Ball((0, 0, 0), 9), Ball((60, 0, 0), 9), Ball((30, 60, 0), 9)]
-    twist = [Load(slab(z=(39.9, 41), x=side), (0, push, 0)) for side, push in (((4, 20), 20), ((-20, -4), -20))]
-    return {
+    twist = [Load(slab(z=(39.9, 41)), torque=(0, 0, 400))]
+    found = {
         "tripod": job(
             Manifold.cube((60, 60, 50)), feet, [Load(Ball((30, 30, 50), 8), (0, 0, -20))], fill=0.03, cells=14
         ),
@@ -104,6 +105,13 @@ def jobs() -> dict[str, Job]:
         ),
         "dense block": job(block, [floor], [Load(Ball((30, 15, 24), 7), (-100, 80, 0))], fill=0.5, cells=20),
     }
+    standing = tuple(Resting(each) for each in found["skinned dome"].fixtures)
+    return found | {
+        "skinned dome": replace(found["skinned dome"], fixtures=standing),
+        "mast": replace(found["mast"], gravity=(0, -20, 0)),
+        "hook": replace(found["hook"], print=PrintSettings(process="filament")),
+        "ring": replace(found["ring"], goal=GoalSettings(aim="lightest", safety_factor=10)),
+    }
 
 
 def compare(name: str, job: Job, folder: Path) -> str:
@@ -113,7 +121,7 @@ def compare(name: str, job: Job, folder: Path) -> str:
     result = vfoam.run(read_job(path))
     write_part(result.part.vertices, result.part.faces, path.with_suffix(".stl"), name)
     try:
-        report, judged = result.report, judge(path, path.with_suffix(".stl"))
+        report, judged = result.report, judge(path, path.with_suffix(".stl"), "--buckling")
     except RuntimeError as error:
         print(error, file=sys.stderr)
         return f"| {name} | {job.foam.fill:.0%} | the referee failed |"
@@ -122,8 +130,10 @@ def compare(name: str, job: Job, folder: Path) -> str:
         max(case[key] for case in judged["cases"].values()) for key in ("max_deflection_mm", "stress_p99_MPa")
     )
     truths = {"compliance_Nmm": judged["compliance_Nmm"], "max_deflection_mm": deflection, "stress_MPa": stress}
-    cells = [f"{truth:.3g} | {report[key] / truth - 1:+.1%}" for key, truth in truths.items()]
-    return f"| {name} | {job.foam.fill:.0%} | {' | '.join(cells)} |"
+    cells = [f"{report[key] / truth - 1:+.1%}" for key, truth in truths.items()]
+    strength = job.material.strength
+    safety = true_safety_factor(judged, strength, strength * job.print.layer_bond * (job.print.process == "filament"))
+    return f"| {name} | {report['fill']:.0%} | {' | '.join(cells)} | {safety:.3g} | {report['safety_factor'] / safety:.2f} |"
 
 
 def main() -> None:
@@ -134,8 +144,10 @@ def main() -> None:
     args = parser.parse_args()
     if unknown := set(args.names) - set(known):
         parser.error(f"no such job: {', '.join(sorted(unknown))}")
-    print("| Job | Fill | Compliance, N·mm | Report | Deflection, mm | Report | Stress, MPa | Report |")
-    print("|---" * 8 + "|")
+    print(
+        "| Job | Fill | Compliance error | Deflection error | Stress error | True safety factor | Reported over true |"
+    )
+    print("|---" * 7 + "|")
     with tempfile.TemporaryDirectory() as scratch:
         folder = args.keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)

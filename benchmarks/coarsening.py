@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from manifold3d import Manifold
@@ -10,10 +10,11 @@ from manifold3d import Manifold
 from vfoam.foam.foam import Design, Slope
 from vfoam.job.job import Ball, Box, Job, Load, Mesh
 from vfoam.job.settings import FoamSettings
-from vfoam.models.model import Response
+from vfoam.models.equilibrium import Equilibrium
 from vfoam.models.solid.difference import by_difference
 from vfoam.models.solid.model import SolidModel
 from vfoam.models.solid.sizing import Resolution
+from vfoam.optimize.measures import compliance
 from vfoam.problem.prepare import prepare
 from vfoam.study import Study, study_of
 
@@ -45,13 +46,23 @@ def model_of(study: Study, averaged: bool = False, **solver: object) -> SolidMod
     return SolidModel(problem, study.even_foam, Resolution(fine=FINE, coarse=COARSE, averaged=averaged))
 
 
-def iteration(study: Study, model: SolidModel) -> Callable[[Design], Response]:
-    """From seeds to the compliance and its slope on them."""
+@dataclass(frozen=True)
+class Response:
+    compliance: float
+    d_compliance: Slope
+
+
+def iteration(study: Study, model: SolidModel, step: float | None = None) -> Callable[[Design], Response]:
+    """From seeds to the compliance and its slope on them: analytic, or by local differences of this step."""
+    differences = step and by_difference(model, study.pattern, step)
 
     def respond(design: Design) -> Response:
-        foam, pullback = study.pattern.build(design)
-        got = model.respond(foam)
-        return Response(got.compliance, got.volume, pullback(got.d_compliance), pullback(got.d_volume))
+        if differences:
+            found = compliance(Equilibrium(differences(design), study.problem.cases))
+        else:
+            foam, pullback = study.pattern.build(design)
+            found = compliance(Equilibrium(model.analyse(foam), study.problem.cases)).pulled(pullback)
+        return Response(found.value, found.slope())
 
     return respond
 
@@ -92,12 +103,12 @@ def differences(study: Study) -> None:
     print("\n| Radii | Step in edges | Slope on seeds | on radii | CPU s |\n" + "|---" * 5 + "|")
     model = model_of(study)
     uneven = replace(study.even, radii=study.even.radii * 2 ** np.random.default_rng(0).uniform(-1, 1, SEEDS))
-    by_difference(model, study.pattern, 1.0)(study.even)  # compiles
+    iteration(study, model, 1.0)(study.even)  # compiles
     for name, design in (("even", study.even), ("0.5 to 2 times", uneven)):
         exact, _, processor = timed(iteration(study, model), design)
         print(f"| {name} | analytic | | | {processor:.1f} |")
         for step in STEPS:
-            got, _, processor = timed(by_difference(model, study.pattern, step), design)
+            got, _, processor = timed(iteration(study, model, step), design)
             print(
                 f"| {name} | {step} | {cosines(got.d_compliance, exact.d_compliance)} | {processor:.1f} |", flush=True
             )
@@ -105,6 +116,6 @@ def differences(study: Study) -> None:
 
 if __name__ == "__main__":
     case = study_of(prepare(bone()))
-    SolidModel(case.problem, case.even_foam, Resolution(fine=5000)).respond(case.even_foam)  # compiles
+    iteration(case, SolidModel(case.problem, case.even_foam, Resolution(fine=5000)))(case.even)  # compiles
     coarsening(case)
     differences(case)

@@ -1,4 +1,4 @@
-"""One optimization by the paper's plain method: seeds and their radii, with no polish and no splitting of cells."""
+"""One optimization by the paper's plain method: seeds and their radii, and nothing of ours."""
 
 import time
 from dataclasses import dataclass, fields, replace
@@ -8,14 +8,17 @@ import numpy as np
 from vfoam.foam.foam import Design, Foam
 from vfoam.job.job import Job
 from vfoam.models.check.analysis import analyse
+from vfoam.models.equilibrium import Equilibrium
 from vfoam.models.solid.model import SolidModel
 from vfoam.models.solid.sizing import Resolution
-from vfoam.optimize.regularity import Regularity
+from vfoam.optimize.regularity import shape_energy
 from vfoam.part.build import build_part
 from vfoam.part.fill import fit
 from vfoam.problem.prepare import prepare
 from vfoam.progress import Progress
-from vfoam.study import Study, optimize, study_of
+from vfoam.running import Run as Steps
+from vfoam.shape.shape import Shape
+from vfoam.study import Study, study_of
 
 Rows = list[dict[str, object]]
 
@@ -38,12 +41,12 @@ class Run:
     @property
     def compliance(self) -> float:
         """Of `foam`, by the model that guided the run."""
-        return self.study.model.respond(self.foam).compliance
+        return guided(self.study, self.foam)
 
     @property
     def shape_energy(self) -> float:
         """The mean squared distance from a seed to its cell's centroid, in cells squared."""
-        return Regularity(self.study.pattern, len(self.design.seeds))(self.design.seeds, shape=1, width=0)[0]
+        return shape_energy(self.study.pattern, self.design.seeds)[0]
 
 
 def changed(job: Job, **settings: object) -> Job:
@@ -58,7 +61,7 @@ def changed(job: Job, **settings: object) -> Job:
 def run(job: Job, resolution: Resolution | None = None, **settings: object) -> Run:
     """With a `resolution`, the solid model guides the run on such a mesh."""
     model = "solid" if resolution or job.foam.pattern == "walls" else "beam"
-    study = study_of(prepare(changed(job, polish=False, model=model, **settings)))
+    study = study_of(prepare(changed(job, plain=True, model=model, **settings)))
     if resolution:
         vars(study)["model"] = SolidModel(study.problem, study.even_foam, resolution)
     foams, times = [], []
@@ -67,7 +70,8 @@ def run(job: Job, resolution: Resolution | None = None, **settings: object) -> R
         foams.append(progress.foam)
         times.append(time.process_time())
 
-    design, history = optimize(study, study.even, watch)
+    steps = Steps(study, watch)
+    design, history = steps.optimize(study.even), steps.history
     foam, settings = study.pattern.complete(study.pattern.build(design)[0]), study.problem.job.foam
     foam = fit(foam, study.pattern.volume, settings.fill * study.problem.shape.volume, settings)[0]
     compliances = np.array([row["compliance_Nmm"] for row in history])
@@ -76,5 +80,11 @@ def run(job: Job, resolution: Resolution | None = None, **settings: object) -> R
 
 def checked(study: Study, foam: Foam) -> float:
     """The compliance of the foam's printable part by the solid check, which shares no mesh with either model."""
-    found = analyse(study.problem, build_part(study.problem, foam))
-    return float(found.compliance.sum()) if found else np.nan
+    part = build_part(study.pattern, foam, None)
+    found = analyse(study.problem, Shape(part.vertices, part.faces), study.problem.cases, np.inf, buckles=False)
+    return float(found.compliance.sum())
+
+
+def guided(study: Study, foam: Foam) -> float:
+    """The foam's compliance by the study's model."""
+    return float(Equilibrium(study.model.analyse(foam), study.problem.cases).compliance.sum())

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.coarsening import bone
 from benchmarks.paper.pictures import draw_curves, draw_foam, panels
-from benchmarks.paper.runs import Rows, Run, changed, checked, run
+from benchmarks.paper.runs import Rows, Run, changed, checked, guided, run
 from vfoam.models.solid.sizing import Resolution
 
 JOB = changed(bone(), cells=30, fill=0.35)
@@ -41,10 +41,10 @@ def coarsening(iterations: int = 15) -> tuple[Rows, Figure]:
         "averaged": run(JOB, replace(MESH, averaged=True), iterations=iterations),
         "averaged, finer": run(JOB, replace(MESH, coarse=8 * MESH.coarse, averaged=True), iterations=iterations),
     }
-    fine = runs["fine"].study.model
+    fine = runs["fine"].study
     rows: Rows = []
     for name, done in runs.items():
-        mesh, own, reference = done.study.model.mesh, done.compliance, fine.respond(done.foam).compliance
+        mesh, own, reference = done.study.model.mesh, done.compliance, guided(fine, done.foam)
         rows.append(
             {
                 "Mesh": name,

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.paper import jobs
 from benchmarks.paper.pictures import draw_curves, draw_foam, panels
-from benchmarks.paper.runs import Rows, checked, run
+from benchmarks.paper.runs import Rows, checked, guided, run
 
 
 def bridge(iterations: int = 60) -> tuple[Rows, Figure]:
@@ -20,7 +20,7 @@ def bridge(iterations: int = 60) -> tuple[Rows, Figure]:
     rows: Rows = []
     for panel, (name, foam) in zip(axes, foams.items(), strict=False):
         draw_foam(panel, foam, study.problem.shape, name)
-        rows.append({"Foam": name, "C": study.model.respond(foam).compliance, "C_b": checked(study, foam)})
+        rows.append({"Foam": name, "C": guided(study, foam), "C_b": checked(study, foam)})
     draw_curves(axes[-1], runs)
     return rows, figure
 
