@@ -121,6 +121,9 @@ class SolverSettings:
     iterations: int = setting(55, "Most Steps", "The most optimization steps; 0 builds the even foam", "", 0, 10_000)
     move_seeds: bool = setting(True, "Move Cells", "Move the cells as well as sizing their struts")
     polish: bool = setting(True, "Fine-Tune Struts", "End with a pass that tunes every strut on its own")
+    plain: bool = setting(
+        False, "Paper's Method", "Only the paper's method: no polish, and cells may grow as wide as they like"
+    )
     model: str = setting(
         "auto", "Simulate As", "What predicts stiffness during the run: quick beams or shells, or a slow solid mesh",
         choices=("auto", "beam", "solid"),

@@ -63,7 +63,7 @@ class Search:
         every = list(
             zip((self._move_seeds, self._split_and_move, smooth_polish, self._polish), self.aim.rounds, strict=True)
         )
-        rounds = every[:2] if not solver.polish else every if design.foam is None else every[2:]
+        rounds = every[:2] if solver.plain or not solver.polish else every if design.foam is None else every[2:]
         left, shares = solver.iterations, sum(share for _, share in rounds)
         for run, share in rounds:
             for iterate in islice(run(design), round(left * share / shares)):
@@ -97,7 +97,7 @@ class Search:
         regularity = problem.job.foam.regularity
         energies: dict[Callable, float] = {
             partial(shape_energy, pattern): SHAPE_SCALE * regularity,
-            WidthEnergy(pattern, len(design.seeds)): WIDTH_WEIGHT,
+            WidthEnergy(pattern, len(design.seeds)): 0 if problem.job.solver.plain else WIDTH_WEIGHT,
         }
 
         def regular(objective: Measure, seeds: np.ndarray) -> Measure:
@@ -119,7 +119,8 @@ class Search:
 
     def _split_and_move(self, design: Design) -> Iterator[Iterate]:
         """Splits the busy cells first, if that is stiffer for its weight at once."""
-        wanted = self.pattern.problem.job.solver.polish and self.aim.splits and self._moves().all()
+        solver = self.pattern.problem.job.solver
+        wanted = solver.polish and not solver.plain and self.aim.splits and self._moves().all()
         least = self.pattern.radius_bounds[0]
         split = split_busy_cells(design, self.pattern, least) if wanted and len(design.seeds) <= MOST_TO_SPLIT else None
         if split and self._score(split) < SPLIT_GAIN * self._score(design):
