@@ -133,7 +133,8 @@ def compare(name: str, job: Job, folder: Path) -> str:
     cells = [f"{report[key] / truth - 1:+.1%}" for key, truth in truths.items()]
     strength = job.material.strength
     safety = true_safety_factor(judged, strength, strength * job.print.layer_bond * (job.print.process == "filament"))
-    return f"| {name} | {report['fill']:.0%} | {' | '.join(cells)} | {safety:.3g} | {report['safety_factor'] / safety:.2f} |"
+    cells += [f"{safety:.3g}", f"{report['safety_factor'] / safety:.2f}"]
+    return f"| {name} | {report['fill']:.0%} | {' | '.join(cells)} |"
 
 
 def main() -> None:

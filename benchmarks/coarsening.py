@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from manifold3d import Manifold
 
-from vfoam.foam.foam import Design, Slope
+from vfoam.foam.foam import Design, Gradient
 from vfoam.job.job import Ball, Box, Job, Load, Mesh
 from vfoam.job.settings import FoamSettings
 from vfoam.models.equilibrium import Equilibrium
@@ -49,11 +49,11 @@ def model_of(study: Study, averaged: bool = False, **solver: object) -> SolidMod
 @dataclass(frozen=True)
 class Response:
     compliance: float
-    d_compliance: Slope
+    d_compliance: Gradient
 
 
 def iteration(study: Study, model: SolidModel, step: float | None = None) -> Callable[[Design], Response]:
-    """From seeds to the compliance and its slope on them: analytic, or by local differences of this step."""
+    """From seeds to the compliance and its gradient on them: analytic, or by local differences of this step."""
     differences = step and by_difference(model, study.pattern, step)
 
     def respond(design: Design) -> Response:
@@ -62,7 +62,7 @@ def iteration(study: Study, model: SolidModel, step: float | None = None) -> Cal
         else:
             foam, pullback = study.pattern.build(design)
             found = compliance(Equilibrium(model.analyse(foam), study.problem.cases)).pulled(pullback)
-        return Response(found.value, found.slope())
+        return Response(found.value, found.gradient())
 
     return respond
 
@@ -74,13 +74,15 @@ def timed(respond: Callable[[Design], Response], design: Design) -> tuple[Respon
     return response, time.perf_counter() - wall, time.process_time() - processor
 
 
-def cosines(first: Slope, second: Slope) -> str:
+def cosines(first: Gradient, second: Gradient) -> str:
     pairs = ((first.points, second.points), (first.radii, second.radii))
     return " | ".join(f"{np.vdot(a, b) / np.linalg.norm(a) / np.linalg.norm(b):.2f}" for a, b in pairs)
 
 
 def coarsening(study: Study) -> None:
-    print("| Coarse cells | Count | Degree | Compliance | r | Slope on seeds | on radii | Seconds | CPU s | Speed-up |")
+    print(
+        "| Coarse cells | Count | Degree | Compliance | r | Gradient on seeds | on radii | Seconds | CPU s | Speed-up |"
+    )
     print("|---" * 10 + "|")
     fine = model_of(study, coarse_cells="none")
     exact, fine_wall, fine_processor = timed(iteration(study, fine), study.even)
@@ -100,7 +102,7 @@ def coarsening(study: Study) -> None:
 
 
 def differences(study: Study) -> None:
-    print("\n| Radii | Step in edges | Slope on seeds | on radii | CPU s |\n" + "|---" * 5 + "|")
+    print("\n| Radii | Step in edges | Gradient on seeds | on radii | CPU s |\n" + "|---" * 5 + "|")
     model = model_of(study)
     uneven = replace(study.even, radii=study.even.radii * 2 ** np.random.default_rng(0).uniform(-1, 1, SEEDS))
     iteration(study, model, 1.0)(study.even)  # compiles

@@ -81,7 +81,7 @@ def _attempt(steps: Run, design: Design) -> Attempt:
     foam = study.finished(design)
     steps.tell("Building the part", foam, design)
     part = build_part(study.pattern, foam, study.fill_of(design))
-    steps.tell("Checking the part")
+    steps.tell("Checking the part", part=part)
     return Attempt(design, part, assess(study, part) if study.problem.cases else None)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from vfoam.foam.foam import Design, Foam
+from vfoam.part.build import Part
 
 
 @dataclass(frozen=True, eq=False)
@@ -11,7 +12,8 @@ class Progress:
     """`stage` is a few words for the user, and `fraction` the share of the whole run that is done.
 
     While it optimizes, `gain` is the stiffness over the even foam's, `foam` the present struts, and `design` the
-    best so far, from which a later run can start.
+    best so far, from which a later run can start. The `part` comes as soon as it is built, before its check; an
+    aim that corrects it sends another.
     """
 
     stage: str
@@ -20,6 +22,7 @@ class Progress:
     gain: float | None = None
     foam: Foam | None = None
     design: Design | None = None
+    part: Part | None = None
 
 
 Watcher = Callable[[Progress], bool | None]

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 from vfoam.foam.foam import Design, Foam
 from vfoam.foam.resume import made_with
 from vfoam.optimize.aims.aim import Aim
 from vfoam.optimize.search import Iterate
+from vfoam.part.build import Part
 from vfoam.progress import Progress, Watcher
 from vfoam.study import Study
 
@@ -23,10 +25,12 @@ class Run:
         self.history: list[dict] = []
         self.stopped = not study.problem.job.solver.iterations or not len(study.even_foam.edges)
 
-    def tell(self, stage: str, foam: Foam | None = None, design: Design | None = None) -> None:
+    def tell(
+        self, stage: str, foam: Foam | None = None, design: Design | None = None, part: Part | None = None
+    ) -> None:
         """Of a stage after the first optimization. Each takes a share of what is left, as their number is not known."""
         self._fraction = max(OPTIMIZED, 1 - 0.7 * (1 - self._fraction))
-        self._say(stage, foam=foam, design=design and self.stamped(design))
+        self._say(stage, foam=foam, design=design and self.stamped(design), part=part)
 
     def stamped(self, design: Design) -> Design:
         return replace(design, made_with=made_with(self.study.problem))
@@ -50,7 +54,7 @@ class Run:
         for iterate in iterates:
             design, self._fraction = iterate.design, self._fraction + pace
             self._record(iterate.compliance * iterate.overcount / self._even_overcount, iterate.volume)
-            if self._say(stage, self.history[-1]["gain"], iterate.foam, self.stamped(design)):
+            if self._say(stage, gain=self.history[-1]["gain"], foam=iterate.foam, design=self.stamped(design)):
                 break
         return design
 
@@ -61,8 +65,6 @@ class Run:
             {"iteration": len(self.history), "compliance_Nmm": compliance, "fill": fill, "gain": even / compliance}
         )
 
-    def _say(
-        self, stage: str, gain: float | None = None, foam: Foam | None = None, design: Design | None = None
-    ) -> bool:
-        self.stopped |= bool(self._watch(Progress(stage, self._fraction, len(self.history[1:]), gain, foam, design)))
+    def _say(self, stage: str, **news: Any) -> bool:
+        self.stopped |= bool(self._watch(Progress(stage, self._fraction, len(self.history[1:]), **news)))
         return self.stopped

@@ -47,8 +47,8 @@ def test_the_pullback_matches_finite_differences(axis):
         weights @ plain_union(Foam(foam.points + sign * move, foam.edges, foam.radii + sign * growth, axis), points)
         for sign in (1, -1)
     )
-    slope = Field(points, RADIUS, BAND, axis)(foam)[1](weights)
-    assert np.sum(slope.points * move) + slope.radii @ growth == pytest.approx((ahead - behind) / 2, rel=1e-4)
+    gradient = Field(points, RADIUS, BAND, axis)(foam)[1](weights)
+    assert np.sum(gradient.points * move) + gradient.radii @ growth == pytest.approx((ahead - behind) / 2, rel=1e-4)
 
 
 def test_a_foam_without_struts_is_empty_everywhere():

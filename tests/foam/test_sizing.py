@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial import Voronoi, cKDTree
 
 import shapes
-from vfoam.foam.foam import Design, Slope
+from vfoam.foam.foam import Design, Gradient
 from vfoam.job.errors import JobError
 from vfoam.job.file import read_job, write_job
 from vfoam.job.job import Box, CellSize, Painted
@@ -68,7 +68,7 @@ def test_stretched_walls_run_twice_as_far_along_as_across():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_slopes_of_graded_and_stretched_cells_match_finite_differences(kind):
+def test_gradients_of_graded_and_stretched_cells_match_finite_differences(kind):
     pattern, rng = pattern_in(pattern=kind, cells=40, cell_sizes=FINE_END, **ASKEW), np.random.default_rng(0)
     seeds, move = pattern.samples(20, rng), rng.normal(size=(20, 3)) * pattern.moves
     radii = rng.uniform(0.5, 0.9, 20)
@@ -76,7 +76,7 @@ def test_slopes_of_graded_and_stretched_cells_match_finite_differences(kind):
 
     def joints(seeds):
         foam, pullback = pattern.build(Design(seeds, radii))
-        return (weights * foam.points).sum(), pullback(Slope(weights, 0 * foam.radii)).points
+        return (weights * foam.points).sum(), pullback(Gradient(weights, 0 * foam.radii)).points
 
     for measure in (joints, partial(shape_energy, pattern), WidthEnergy(pattern, 20)):
         difference = (measure(seeds + 1e-6 * move)[0] - measure(seeds - 1e-6 * move)[0]) / 2e-6

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import shapes
-from loaded import assert_slopes, state_of
+from loaded import assert_gradients, state_of
 from solids import frame
 from vfoam.foam.foam import Design
 from vfoam.job.job import Box, Load, Resting
@@ -34,26 +34,26 @@ def every_measure(model, foam):
 
 
 @pytest.mark.parametrize("name", JOBS)
-def test_every_measure_of_beams_has_the_slope_of_its_finite_differences(name, monkeypatch):
+def test_every_measure_of_beams_has_the_gradient_of_its_finite_differences(name, monkeypatch):
     monkeypatch.setattr(eigen, "MOST_STEPS", 60)  # a skin has many modes of about the same load
     problem, rng = prepare(JOBS[name]), np.random.default_rng(1)
     pattern = pattern_of(problem)
     foam = pattern.build(Design(pattern.even_seeds(8, 0), rng.uniform(0.5, 1.2, 8)))[0]
     model = BeamModel(problem, pattern.cell)
     points = foam.points + rng.normal(0, 0.02, foam.points.shape)
-    assert_slopes(
+    assert_gradients(
         lambda at, radii: every_measure(model, replace(foam, points=at, radii=radii)), points, foam.radii, 1e-4, 0.02
     )
 
 
 @pytest.mark.parametrize(("axis", "edge", "cells"), [(1, 0.9, "none"), (None, 3.5, "tetrahedra")])
-def test_every_measure_of_the_solid_model_has_the_slope_of_its_finite_differences(axis, edge, cells):
+def test_every_measure_of_the_solid_model_has_the_gradient_of_its_finite_differences(axis, edge, cells):
     job = replace(JOBS["resting"], goal=replace(JOBS["resting"].goal, spread=0))
     job = replace(job, solver=replace(job.solver, coarse_cells=cells), foam=replace(job.foam, pad=2.0, fill=0.5))
     foam = frame(axis)
     model = SolidModel(prepare(job), foam, Resolution(edge))
     assert model.mesh.dimension == 2 + (axis is None)
-    assert_slopes(
+    assert_gradients(
         lambda at, radii: every_measure(model, replace(foam, points=at, radii=radii)),
         foam.points,
         foam.radii,

@@ -21,7 +21,7 @@ def test_gcmma_solves_svanbergs_cantilever():
 
     def evaluate(x):
         values = np.array([0.0624 * x.sum(), (weights / x**3).sum() - 1])
-        return SimpleNamespace(x=x, values=values, slopes=np.array([np.full(5, 0.0624), -3 * weights / x**4]))
+        return SimpleNamespace(x=x, values=values, gradients=np.array([np.full(5, 0.0624), -3 * weights / x**4]))
 
     *_, last = islice(gcmma(evaluate, np.full(5, 5.0), np.ones(5), np.full(5, 10.0)), 40)
     assert last.x == pytest.approx([6.016, 5.309, 4.494, 3.502, 2.153], abs=0.02)  # the optimum in closed form
@@ -34,8 +34,8 @@ def two_bar_truss(x):
         length = np.sqrt(1 + span**2)
         return np.array([area * length, *(0.124 * length * (8 + sign / span) / area - 1 for sign in (1, -1))])
 
-    slopes = np.column_stack([functions(*(x + 1e-20j * step)).imag / 1e-20 for step in np.eye(2)])
-    return SimpleNamespace(x=x, values=functions(*x), slopes=slopes)
+    gradients = np.column_stack([functions(*(x + 1e-20j * step)).imag / 1e-20 for step in np.eye(2)])
+    return SimpleNamespace(x=x, values=functions(*x), gradients=gradients)
 
 
 def test_gcmma_solves_a_truss_with_two_constraints_from_the_safe_side():
@@ -73,7 +73,7 @@ def test_shape_energy_is_the_squared_distance_from_the_centroid(pattern):
 
 
 @pytest.mark.parametrize("kind", ["struts", "walls"])
-def test_regularity_slopes_match_finite_differences(kind):
+def test_regularity_gradients_match_finite_differences(kind):
     pattern, rng = pattern_of(prepare(shapes.job(shapes.tube(), pattern=kind, fill=0.6))), np.random.default_rng(0)
     seeds, move = pattern.samples(40, rng)[:12] * (0.5, 1.2, 1) + 3, rng.normal(size=(12, 3)) * pattern.moves
     seeds = np.where(pattern.moves, seeds, pattern.samples(1, rng))

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 import shapes
 import soundness
-from vfoam.foam.foam import Design, Foam, Slope
+from vfoam.foam.foam import Design, Foam, Gradient
 from vfoam.foam.fold import fold_of
 from vfoam.job.errors import JobError
 from vfoam.job.job import Ball, Box, CellSize, Load, Mesh
@@ -68,7 +68,7 @@ def test_a_fold_cuts_a_strut_where_it_crosses_the_plane():
 
 
 @pytest.mark.parametrize("changes", [{}, WALLS, ORGANIC])
-def test_slopes_of_a_mirrored_foam_match_finite_differences(changes):
+def test_gradients_of_a_mirrored_foam_match_finite_differences(changes):
     pattern, rng = pattern_of(prepare(shapes.job(cells=30, mirror="xy", **changes))), np.random.default_rng(0)
     design = even(pattern)
     foam = pattern.build(design)[0]
@@ -77,12 +77,12 @@ def test_slopes_of_a_mirrored_foam_match_finite_differences(changes):
         (pattern.loosen(foam), foam.points, 1.05 * foam.radii),
     ):
         made, pullback = make(points, radii)
-        weights = Slope(rng.normal(size=made.points.shape), rng.normal(size=made.radii.shape))
+        weights = Gradient(rng.normal(size=made.points.shape), rng.normal(size=made.radii.shape))
         move, grow = rng.normal(size=points.shape) * pattern.moves, rng.normal(size=radii.shape)
         after, before = (make(points + step * move, radii + step * grow)[0] for step in (1e-5, -1e-5))
         change = (weights.points * (after.points - before.points)).sum() + weights.radii @ (after.radii - before.radii)
-        slope = pullback(weights)
-        assert (slope.points * move).sum() + slope.radii @ grow == pytest.approx(change / 2e-5, rel=2e-3)
+        gradient = pullback(weights)
+        assert (gradient.points * move).sum() + gradient.radii @ grow == pytest.approx(change / 2e-5, rel=2e-3)
 
 
 @pytest.mark.parametrize(

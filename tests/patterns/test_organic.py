@@ -7,7 +7,7 @@ from manifold3d import Manifold
 
 import shapes
 from soundness import faults
-from vfoam.foam.foam import Design, Foam, Slope
+from vfoam.foam.foam import Design, Foam, Gradient
 from vfoam.job.errors import JobError
 from vfoam.job.file import read_job, write_job
 from vfoam.job.job import Ball, Box, Job, Mesh
@@ -121,7 +121,7 @@ def test_a_run_is_stiffer_within_its_contrast_and_its_design_meshes_again_to_the
 
 @pytest.mark.parametrize("polish", [False, True])
 @pytest.mark.parametrize(("surface_cells", "aim"), [(40, "stiffest"), (0, "stiffest"), (40, "lightest")])
-def test_slopes_match_finite_differences(polish, surface_cells, aim):
+def test_gradients_match_finite_differences(polish, surface_cells, aim):
     job = replace(loaded_job(surface_cells=surface_cells, contrast=1.5), goal=GoalSettings(aim=aim))
     study, rng = study_of(prepare(job)), np.random.default_rng(0)
     pattern, points = study.pattern, study.sketch.seeds
@@ -134,12 +134,12 @@ def test_slopes_match_finite_differences(polish, surface_cells, aim):
         foam = build(points, radii)[0]
         build, points, radii = pattern.loosen(foam), foam.points, foam.radii * rng.uniform(0.9, 1.1, len(foam.radii))
     foam, pullback = build(points, radii)
-    weights = Slope(rng.normal(size=foam.points.shape), rng.normal(size=foam.radii.shape))
+    weights = Gradient(rng.normal(size=foam.points.shape), rng.normal(size=foam.radii.shape))
     weights.points[np.bincount(foam.edges.ravel()) == 2] = 0  # a joint amid a strut is not followed
-    slope, way, grow = pullback(weights), rng.normal(size=points.shape), rng.normal(size=radii.shape)
+    gradient, way, grow = pullback(weights), rng.normal(size=points.shape), rng.normal(size=radii.shape)
     after, before = (build(points + step * way, radii + step * grow)[0] for step in (1e-6, -1e-6))
     change = ((after.points - before.points) * weights.points).sum() + (after.radii - before.radii) @ weights.radii
-    assert (slope.points * way).sum() + slope.radii @ grow == pytest.approx(change / 2e-6, rel=0.02)
+    assert (gradient.points * way).sum() + gradient.radii @ grow == pytest.approx(change / 2e-6, rel=0.02)
 
 
 def test_the_foams_own_net_makes_a_sound_part():

@@ -6,7 +6,7 @@ from scipy.spatial import Voronoi, cKDTree
 import shapes
 from vfoam.foam.chains import straighten
 from vfoam.foam.diagram import diagram, trace
-from vfoam.foam.foam import Design, Slope
+from vfoam.foam.foam import Design, Gradient
 from vfoam.job.job import Ball, Load
 from vfoam.patterns.struts.pattern import Struts
 from vfoam.problem.prepare import prepare
@@ -86,7 +86,7 @@ def test_regular_seeds_and_seeds_on_and_beyond_the_surface_give_a_finite_foam(sk
     points = along(foam, 101)
     assert cKDTree(points).query(lattice)[0].max() < 0.1
     assert cKDTree(lattice).query(points[(np.abs(points - 10) < 9).all(axis=1)])[0].max() < 0.51
-    assert np.isfinite(pullback(Slope(np.ones_like(foam.points), np.ones_like(foam.radii))).points).all()
+    assert np.isfinite(pullback(Gradient(np.ones_like(foam.points), np.ones_like(foam.radii))).points).all()
 
 
 def test_a_curled_tail_with_no_seed_in_it_is_followed_to_its_tip():

@@ -5,7 +5,7 @@ from manifold3d import CrossSection, Manifold
 from scipy.spatial import KDTree
 
 import shapes
-from vfoam.foam.foam import Design, Slope
+from vfoam.foam.foam import Design, Gradient
 from vfoam.job.job import Ball, Load
 from vfoam.patterns.walls.pattern import Walls
 from vfoam.problem.prepare import prepare
@@ -51,8 +51,8 @@ def is_connected(foam):
 def assert_pullback_matches_differences(make, points, radii):
     rng = np.random.default_rng(2)
     foam, pullback = make(points, radii)
-    weights = Slope(rng.normal(size=foam.points.shape), rng.normal(size=foam.radii.shape))
-    slope = pullback(weights)
+    weights = Gradient(rng.normal(size=foam.points.shape), rng.normal(size=foam.radii.shape))
+    gradient = pullback(weights)
 
     def value(points, radii):
         foam = make(points, radii)[0]
@@ -60,10 +60,10 @@ def assert_pullback_matches_differences(make, points, radii):
 
     move, grow = 1e-6 * rng.normal(size=points.shape), 1e-6 * rng.normal(size=radii.shape)
     assert (value(points + move, radii) - value(points - move, radii)) / 2 == pytest.approx(
-        np.sum(slope.points * move), rel=1e-4
+        np.sum(gradient.points * move), rel=1e-4
     )
     assert (value(points, radii + grow) - value(points, radii - grow)) / 2 == pytest.approx(
-        slope.radii @ grow, rel=1e-4
+        gradient.radii @ grow, rel=1e-4
     )
 
 
@@ -119,12 +119,12 @@ def test_the_pullbacks_match_finite_differences(case, skin):
     ],
     ids=["grid", "in line", "coincident", "wall through corners", "walls on the outline", "all outside", "one"],
 )
-def test_degenerate_seeds_give_one_connected_foam_with_finite_slopes(seeds):
+def test_degenerate_seeds_give_one_connected_foam_with_finite_gradients(seeds):
     foam, pullback = walls_in(shapes.box()).build(even(seeds))
-    slope = pullback(Slope(np.ones_like(foam.points), np.ones_like(foam.radii)))
+    gradient = pullback(Gradient(np.ones_like(foam.points), np.ones_like(foam.radii)))
     assert is_connected(foam) and foam.lengths.sum() > 4 * 19 - 1e-3
     assert foam.points.min() >= 0 and foam.points.max() <= 20
-    assert np.isfinite(slope.points).all() and slope.radii.sum() > 0
+    assert np.isfinite(gradient.points).all() and gradient.radii.sum() > 0
 
 
 def test_a_hole_inside_one_cell_is_linked_to_the_other_walls():

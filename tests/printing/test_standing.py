@@ -7,7 +7,7 @@ import pytest
 
 import shapes
 import vfoam
-from loaded import assert_slopes, compliance_of
+from loaded import assert_gradients, compliance_of
 from parts import lattice
 from vfoam.foam.foam import Foam
 from vfoam.job.checks import check_job
@@ -82,14 +82,14 @@ def test_upright_struts_cost_nothing_and_level_ones_by_their_length():
     assert price(0, 24.0, 0) == pytest.approx(2 * price(12.0, 0, 0), rel=0.05)
 
 
-def test_the_price_has_the_slope_of_finite_differences():
+def test_the_price_has_the_gradient_of_finite_differences():
     foam, printer = lattice(shake=2.0), Printer.of(shapes.job(**FILAMENT, up="-x"))
 
     def measure(points, radii):
-        value, slope = scaffold_price(Foam(points, foam.edges, radii), np.arange(len(radii)) % 3 > 0, printer, 10)
-        return [Measure(value, lambda: slope)]
+        value, gradient = scaffold_price(Foam(points, foam.edges, radii), np.arange(len(radii)) % 3 > 0, printer, 10)
+        return [Measure(value, lambda: gradient)]
 
-    assert_slopes(measure, foam.points, foam.radii)
+    assert_gradients(measure, foam.points, foam.radii)
 
 
 def test_beams_feel_the_props():

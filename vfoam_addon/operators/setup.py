@@ -16,7 +16,7 @@ from .base import Action, Export, object_mode
 
 ORNAMENT = "the size of an ornament"
 # Where a new set-up differs from a job file's defaults, which are what an older set-up means.
-NEW = {"goal": {"aim": "lightest", "spread": 15.0}, "foam": {"lining": LINING}}
+NEW: dict[str, dict[str, Any]] = {"goal": {"aim": "lightest", "spread": 15.0}, "foam": {"lining": LINING}}
 
 
 class VFOAM_OT_set_up(Action):

@@ -43,9 +43,9 @@ class Diagram:
         """In whose cell each point lies."""
         return self._tree.query(self.stretch.to_round(points))[1]
 
-    def pull(self, owners: np.ndarray, normals: np.ndarray, points: np.ndarray, slope: np.ndarray) -> np.ndarray:
+    def pull(self, owners: np.ndarray, normals: np.ndarray, points: np.ndarray, gradient: np.ndarray) -> np.ndarray:
         """A gradient on points, with `owners` and `normals` as in `voronoi`, as a gradient on the given seeds."""
-        return pull_to_seeds(self.seeds, owners, normals, points, slope, self.stretch)[: -len(GHOSTS)]
+        return pull_to_seeds(self.seeds, owners, normals, points, gradient, self.stretch)[: -len(GHOSTS)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import cKDTree
 
-from vfoam.foam.foam import Foam, Slope
+from vfoam.foam.foam import Foam, Gradient
 
 SHARPNESS = 16.0  # the paper's p, here per radius so that it has no unit
 TAIL = 12.0  # a strut counts until its term in the union has fallen to exp(-TAIL) of one at the rim of the band
@@ -26,8 +26,8 @@ class Field:
         self._sharpness = SHARPNESS / radius
         self._margin = band + TAIL / self._sharpness
 
-    def __call__(self, foam: Foam) -> tuple[np.ndarray, Callable[[np.ndarray], Slope]]:
-        """The values (n,), and the map from a gradient with respect to them to a slope on the foam."""
+    def __call__(self, foam: Foam) -> tuple[np.ndarray, Callable[[np.ndarray], Gradient]]:
+        """The values (n,), and the map from a gradient with respect to them to a gradient on the foam."""
         starts, ends = foam.points[:, self._kept][foam.edges.T]
         point, strut, along, offset = _near_pairs(self._tree, starts, ends - starts, foam.radii + self._margin)
         distance = np.sqrt(np.einsum("ij,ij->i", offset, offset))
@@ -39,7 +39,7 @@ class Field:
         sums = np.bincount(point, terms, len(values))
         values += np.log(np.maximum(sums, 1.0)) / self._sharpness
 
-        def pullback(d_values: np.ndarray) -> Slope:
+        def pullback(d_values: np.ndarray) -> Gradient:
             d_depth = d_values[point] * terms / sums[point]
             pull = d_depth / np.where(distance > 0, distance, 1.0)
             d_points = np.zeros(foam.points.shape)
@@ -47,7 +47,7 @@ class Field:
                 for column, component in zip(self._kept, offset.T, strict=True):
                     per_strut = np.bincount(strut, share * component, len(foam.edges))
                     d_points[:, column] += np.bincount(foam.edges[:, end], per_strut, len(d_points))
-            return Slope(d_points, np.bincount(strut, d_depth, len(foam.edges)))
+            return Gradient(d_points, np.bincount(strut, d_depth, len(foam.edges)))
 
         return values, pullback
 

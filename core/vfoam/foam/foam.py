@@ -57,22 +57,22 @@ class Design:
 
 
 @dataclass(frozen=True, eq=False)
-class Slope:
+class Gradient:
     """The gradient of a number with respect to the points and radii of a foam, or the seeds and radii of a design."""
 
     points: np.ndarray
     radii: np.ndarray
 
-    def __add__(self, other: "Slope") -> "Slope":
-        return Slope(self.points + other.points, self.radii + other.radii)
+    def __add__(self, other: "Gradient") -> "Gradient":
+        return Gradient(self.points + other.points, self.radii + other.radii)
 
-    def __mul__(self, factor: float) -> "Slope":
-        return Slope(factor * self.points, factor * self.radii)
+    def __mul__(self, factor: float) -> "Gradient":
+        return Gradient(factor * self.points, factor * self.radii)
 
 
-Pullback = Callable[[Slope], Slope]
+Pullback = Callable[[Gradient], Gradient]
 Builder = Callable[[np.ndarray, np.ndarray], tuple[Foam, Pullback]]
-"""From the optimizer's points and radii to a foam, with the map from a slope on that foam to one on them."""
+"""From the optimizer's points and radii to a foam, with the map from a gradient on that foam to one on them."""
 
 
 def joint_radii(edges: np.ndarray, radii: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.spatial import cKDTree
 
-from vfoam.foam.foam import Foam, Slope
+from vfoam.foam.foam import Foam, Gradient
 from vfoam.shape.mirror import Plane
 from vfoam.shape.shape import Shape
 from vfoam.shape.topology import groups
@@ -41,10 +41,10 @@ class Fold:
             net = self._moved(np.vstack([net, foam.points[len(net) :]]))[: self.on_surface]
         return replace(foam, points=self._moved(foam.points), edges=self.edges, radii=self.struts @ foam.radii, net=net)
 
-    def pull(self, slope: Slope) -> Slope:
-        on_points = np.where(self.images[:, None], self.plane.turned(slope.points), slope.points)
+    def pull(self, gradient: Gradient) -> Gradient:
+        on_points = np.where(self.images[:, None], self.plane.turned(gradient.points), gradient.points)
         on_points = on_points - np.outer((on_points * self.slides).sum(axis=1), self.plane.normal)
-        return Slope(self.joints.T @ on_points, self.struts.T @ slope.radii)
+        return Gradient(self.joints.T @ on_points, self.struts.T @ gradient.radii)
 
     def _moved(self, points: np.ndarray) -> np.ndarray:
         points = self.joints @ points

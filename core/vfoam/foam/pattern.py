@@ -8,7 +8,7 @@ import numpy as np
 from manifold3d import Manifold
 
 from vfoam.foam.cells import Cells
-from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope
+from vfoam.foam.foam import Builder, Design, Foam, Gradient, Pullback
 from vfoam.foam.paint import painted_widths
 from vfoam.foam.seeds import SAMPLES_PER_SEED, resampled, spread
 from vfoam.foam.sizing import Sizing
@@ -85,9 +85,9 @@ class Pattern(ABC):
         spacing = self.cell * (self.problem.job.foam.cells / (POOL * count)) ** (1 / self.sizing.dimension)
         return resampled(self.samples(POOL * count, rng), count, self.sizing, spacing, rng)
 
-    def added_volume(self, foam: Foam) -> tuple[float, Slope]:
+    def added_volume(self, foam: Foam) -> tuple[float, Gradient]:
         """For the optimizer: about how much the part will gain that no model sees in the foam, and its gradient."""
-        return 0.0, Slope(np.zeros_like(foam.points), np.zeros_like(foam.radii))
+        return 0.0, Gradient(np.zeros_like(foam.points), np.zeros_like(foam.radii))
 
     def as_built(self, foam: Foam) -> Foam:
         """For an analysis of the finished part: the foam with the members that only its solid has."""
@@ -103,7 +103,7 @@ class Pattern(ABC):
 
     @abstractmethod
     def build(self, design: Design) -> tuple[Foam, Pullback]:
-        """The design's foam, and the map from a slope on that foam to a slope on the design."""
+        """The design's foam, and the map from a gradient on that foam to a gradient on the design."""
 
     @abstractmethod
     def loosen(self, foam: Foam) -> Builder:

@@ -30,7 +30,7 @@ def pull_to_seeds(
     owners: np.ndarray,
     normals: np.ndarray,
     points: np.ndarray,
-    slope: np.ndarray,
+    gradient: np.ndarray,
     stretch: Stretch = ROUND,
 ) -> np.ndarray:
     """A gradient (n, d) on the corner points as a gradient on the seeds.
@@ -39,11 +39,11 @@ def pull_to_seeds(
     That holds in the space where the cells are round.
     """
     seeds, points = stretch.to_round(seeds), stretch.to_round(points)
-    normals, slope = stretch.from_round(normals), stretch.from_round(slope)
+    normals, gradient = stretch.from_round(normals), stretch.from_round(gradient)
     planes = _planes(seeds, owners, normals)
     moves = np.abs(np.linalg.det(planes)) > 1e-9 * np.linalg.norm(planes, axis=2).prod(axis=1)
     owners, points = owners[moves], points[moves]
-    weights = np.linalg.solve(planes[moves].swapaxes(1, 2), slope[moves, :, None])[..., 0] * (owners[:, 1:] >= 0)
+    weights = np.linalg.solve(planes[moves].swapaxes(1, 2), gradient[moves, :, None])[..., 0] * (owners[:, 1:] >= 0)
     weights = np.hstack([weights.sum(axis=1, keepdims=True), -weights])
     shares = weights[..., None] * (points[:, None] - seeds[owners])
     return stretch.to_round(scatter(np.maximum(owners, 0).ravel(), shares.reshape(-1, seeds.shape[1]), len(seeds)))

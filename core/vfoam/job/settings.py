@@ -134,7 +134,7 @@ class SolverSettings:
         choices=("auto", "tetrahedra", "polyhedra", "none"),
     )  # fmt: skip
     gradient: str = setting(
-        "analytic", "Gradient", "How the solid model finds its slopes: exactly, or by local differences",
+        "analytic", "Gradient", "How the solid model finds its gradients: exactly, or by local differences",
         choices=("analytic", "difference"),
     )  # fmt: skip
     difference_step: float = setting(

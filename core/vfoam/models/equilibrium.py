@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from vfoam.foam.foam import Slope
+from vfoam.foam.foam import Gradient
 from vfoam.linalg.eigen import greatest_modes
 from vfoam.models.boundary import nodal_forces
 from vfoam.models.model import Analysis, Partials, Structure
@@ -68,15 +68,15 @@ class Equilibrium(Generic[AnyStructure]):
         )
 
 
-def adjoint_slope(state: Equilibrium[Analysis], adjoint: np.ndarray, stiffness_share: float = 1.0) -> Slope:
+def adjoint_gradient(state: Equilibrium[Analysis], adjoint: np.ndarray, stiffness_share: float = 1.0) -> Gradient:
     """The gradient of adjoint · (forces - share · K · displacement), with the adjoint and displacement held still."""
-    slope = state.structure.pull_stiffness(adjoint, state.displacement) * -stiffness_share
+    gradient = state.structure.pull_stiffness(adjoint, state.displacement) * -stiffness_share
     weights = np.array([case.weight for case in state.cases])[:, state.structure.axes]
     if weights.any():
-        slope += state.structure.pull_volumes(np.einsum("cnd,cd->n", adjoint[..., : weights.shape[1]], weights))
-    return slope
+        gradient += state.structure.pull_volumes(np.einsum("cnd,cd->n", adjoint[..., : weights.shape[1]], weights))
+    return gradient
 
 
-def total_slope(state: Equilibrium[Analysis], partials: Partials) -> Slope:
+def total_gradient(state: Equilibrium[Analysis], partials: Partials) -> Gradient:
     """The gradient of a function with these partials, with the structure kept in equilibrium."""
-    return partials.foam + adjoint_slope(state, state.solve(partials.displacement, range(len(state.cases))))
+    return partials.foam + adjoint_gradient(state, state.solve(partials.displacement, range(len(state.cases))))

@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from vfoam.foam.foam import Foam, Slope
+from vfoam.foam.foam import Foam, Gradient
 from vfoam.linalg.eigen import Operator
 from vfoam.models.boundary import Contact, Probe
 from vfoam.shape.patch import Patch
@@ -20,7 +20,7 @@ class Partials:
     """The gradients of a function of the displacement and the foam, each with the other held still."""
 
     displacement: np.ndarray
-    foam: Slope
+    foam: Gradient
 
     def __add__(self, other: "Partials") -> "Partials":
         return Partials(self.displacement + other.displacement, self.foam + other.foam)
@@ -58,11 +58,11 @@ class Analysis(Structure, Protocol):
 
     foam: Foam
 
-    def pull_volumes(self, weights: np.ndarray) -> Slope:
+    def pull_volumes(self, weights: np.ndarray) -> Gradient:
         """The gradient of weights · volumes."""
         ...
 
-    def pull_stiffness(self, adjoint: np.ndarray, displacement: np.ndarray) -> Slope:
+    def pull_stiffness(self, adjoint: np.ndarray, displacement: np.ndarray) -> Gradient:
         """The gradient of adjoint · K · displacement, summed over the cases."""
         ...
 

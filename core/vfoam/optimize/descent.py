@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vfoam.foam.foam import Slope
+from vfoam.foam.foam import Gradient
 from vfoam.optimize.gcmma import gcmma
 from vfoam.optimize.measures import Measure, State
 
@@ -17,7 +17,7 @@ UNMET = 1e-4  # the paper's: a design this far past a constraint has not converg
 SLACK = -0.7  # a constraint this far from its limit cannot reach it in one step, and needs no gradient
 
 Evaluate = Callable[[np.ndarray, np.ndarray], tuple[State, list[Measure]]]
-"""From points and radii to their loaded foam; and the objective and the constraints, with slopes on those."""
+"""From points and radii to their loaded foam; and the objective and the constraints, with gradients on those."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +46,9 @@ class Step:
         return np.array([each.value for each in self.measures])
 
     @cached_property
-    def slopes(self) -> np.ndarray:
-        flat = Slope(np.zeros(self.points.shape), np.zeros(self.radii.shape))
-        found = [each.slope() if not row or each.value > SLACK else flat for row, each in enumerate(self.measures)]
+    def gradients(self) -> np.ndarray:
+        flat = Gradient(np.zeros(self.points.shape), np.zeros(self.radii.shape))
+        found = [each.gradient() if not row or each.value > SLACK else flat for row, each in enumerate(self.measures)]
         return np.array([np.append(each.points * self.stride, each.radii * self.radii * RADIUS_STEP) for each in found])
 
 

@@ -23,7 +23,7 @@ class Trial(Protocol):
         ...
 
     @property
-    def slopes(self) -> np.ndarray:
+    def gradients(self) -> np.ndarray:
         """Their gradients (1 + constraints, n)."""
         ...
 
@@ -33,7 +33,7 @@ AnyTrial = TypeVar("AnyTrial", bound=Trial)
 
 @dataclass(frozen=True, eq=False)
 class Approximation:
-    """Convex and separable: Σ p / (reach - step) + q / (reach + step), exact in value and slope at no step."""
+    """Convex and separable: Σ p / (reach - step) + q / (reach + step), exact in value and gradient at no step."""
 
     values: np.ndarray
     p: np.ndarray
@@ -62,7 +62,7 @@ class Approximation:
 
 
 def approximate(trial: Trial, reach: np.ndarray, caution: np.ndarray) -> Approximation:
-    rise, fall = np.maximum(trial.slopes, 0), np.maximum(-trial.slopes, 0)
+    rise, fall = np.maximum(trial.gradients, 0), np.maximum(-trial.gradients, 0)
     both = 0.001 * (rise + fall) + caution[:, None]
     return Approximation(trial.values, reach**2 * (rise + both), reach**2 * (fall + both), reach)
 
@@ -90,7 +90,7 @@ def gcmma(
     caution, prices = np.zeros(len(trial.values)), np.ones(len(trial.values) - 1)
     while True:
         yield trial
-        caution = np.maximum(0.3 * caution, 0.01 * np.abs(trial.slopes).mean(axis=1) + 1e-12)
+        caution = np.maximum(0.3 * caution, 0.01 * np.abs(trial.gradients).mean(axis=1) + 1e-12)
         for _ in range(TRIES):
             model, limit = approximate(trial, reach, caution), np.minimum(0.9 * reach, 1)
             step, prices = model.minimum(np.maximum(low - x, -limit), np.minimum(high - x, limit), prices)

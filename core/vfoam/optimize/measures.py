@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vfoam.foam.foam import Pullback, Slope
+from vfoam.foam.foam import Gradient, Pullback
 from vfoam.models.boundary import Probe
-from vfoam.models.equilibrium import Equilibrium, adjoint_slope, total_slope
+from vfoam.models.equilibrium import Equilibrium, adjoint_gradient, total_gradient
 from vfoam.models.model import Analysis, Partials
 
 # Powers of the norms that stand for a greatest value. Higher ones are truer, and need shorter steps.
@@ -20,25 +20,25 @@ State = Equilibrium[Analysis]
 
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """The `slope` is worked out only when it is called for, as a refused step needs none."""
+    """The `gradient` is worked out only when it is called for, as a refused step needs none."""
 
     value: float
-    slope: Callable[[], Slope]
+    gradient: Callable[[], Gradient]
 
     def log(self) -> "Measure":
-        return Measure(np.log(self.value), lambda: self.slope() * (1 / self.value))
+        return Measure(np.log(self.value), lambda: self.gradient() * (1 / self.value))
 
     def pulled(self, pullback: Pullback) -> "Measure":
-        """With its slope on what the foam was built from."""
-        return Measure(self.value, lambda: pullback(self.slope()))
+        """With its gradient on what the foam was built from."""
+        return Measure(self.value, lambda: pullback(self.gradient()))
 
     def __mul__(self, factor: float) -> "Measure":
-        return Measure(self.value * factor, lambda: self.slope() * factor)
+        return Measure(self.value * factor, lambda: self.gradient() * factor)
 
     def __add__(self, other: "Measure | float") -> "Measure":
         if isinstance(other, Measure):
-            return Measure(self.value + other.value, lambda: self.slope() + other.slope())
-        return Measure(self.value + other, self.slope)
+            return Measure(self.value + other.value, lambda: self.gradient() + other.gradient())
+        return Measure(self.value + other, self.gradient)
 
 
 def soft_maximum(values: np.ndarray, power: float) -> tuple[float, np.ndarray]:
@@ -61,19 +61,19 @@ def compliance(state: State) -> Measure:
         worst, weights[names == name] = soft_maximum(each[names == name], ASKEW_POWER)
         total += worst
 
-    def slope() -> Slope:
+    def gradient() -> Gradient:
         """Work less strain energy is stationary: the displacement is its own adjoint, and the load counts twice."""
         adjoint = weights[:, None, None] * state.displacement
-        return adjoint_slope(state, adjoint, stiffness_share=0.5)
+        return adjoint_gradient(state, adjoint, stiffness_share=0.5)
 
-    return Measure(total, slope)
+    return Measure(total, gradient)
 
 
 def stress(state: State, material: float, relief: np.ndarray | float = 1.0) -> Measure:
     """A norm of stress over strength in the worst case, each over its `relief`. `material` is about the volume."""
     integrals, pullback = state.structure.stress_power(state.displacement, STRESS_POWER)
     worst, by_integral = _worst_root(integrals / material, STRESS_POWER, relief)
-    return Measure(worst, lambda: total_slope(state, pullback(by_integral / material)))
+    return Measure(worst, lambda: total_gradient(state, pullback(by_integral / material)))
 
 
 def stress_by_case(state: State, material: float) -> np.ndarray:
@@ -89,7 +89,7 @@ def buckling(state: State, tolerance: float = MODE_TOLERANCE) -> Measure:
     sums[given] += (rates**BUCKLING_POWER).sum(axis=1)
     worst, by_sum = _worst_root(sums, BUCKLING_POWER)
 
-    def slope() -> Slope:
+    def gradient() -> Gradient:
         """A rate μ with uᵀKu = 1 changes by uᵀ(dG - μ·dK)u."""
         found = pullback(by_sum)
         for case, own_rates, own_modes in zip(given, rates, modes, strict=True):
@@ -100,9 +100,9 @@ def buckling(state: State, tolerance: float = MODE_TOLERANCE) -> Measure:
             found.displacement[case] += softer.displacement[0]
             stiffer = structure.pull_stiffness(-own_rates[:, None, None] * shapes, shapes)
             found = Partials(found.displacement, found.foam + softer.foam + stiffer)
-        return total_slope(state, found)
+        return total_gradient(state, found)
 
-    return Measure(worst, slope)
+    return Measure(worst, gradient)
 
 
 def deflection(state: State) -> Measure:
@@ -113,13 +113,13 @@ def deflection(state: State) -> Measure:
     terms = squares ** (DEFLECTION_POWER // 2) / volumes.sum()
     worst, by_mean = _worst_root(terms @ volumes, DEFLECTION_POWER)
 
-    def slope() -> Slope:
+    def gradient() -> Gradient:
         by_square = np.outer(by_mean, volumes / volumes.sum()) * squares ** (DEFLECTION_POWER // 2 - 1)
         by_moved = state.as_forces(DEFLECTION_POWER / unit**2 * by_square[..., None] * moved)
         by_volume = by_mean @ terms - by_mean @ terms @ volumes / volumes.sum()
-        return total_slope(state, Partials(by_moved, state.structure.pull_volumes(by_volume))) * unit
+        return total_gradient(state, Partials(by_moved, state.structure.pull_volumes(by_volume))) * unit
 
-    return Measure(worst * unit, slope)
+    return Measure(worst * unit, gradient)
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,14 +139,16 @@ def sink_error(state: State, surfaces: Sequence[Pressed], depths: Sequence[np.nd
     moved, area = state.translation, sum(each.probe.areas.sum() for each in surfaces)
     errors = [each.sinks(moved) / depth - 1 for each, depth in zip(surfaces, depths, strict=True)]
 
-    def slope() -> Slope:
+    def gradient() -> Gradient:
         by_moved = np.zeros(moved.shape)
         for each, depth, error in zip(surfaces, depths, errors, strict=True):
             pull = (2 * error * each.probe.areas / area / depth)[:, None] * each.ways
             by_moved[each.case] += each.probe.spread(pull, moved.shape[1])
-        return adjoint_slope(state, state.solve(state.as_forces(by_moved), range(len(moved))))
+        return adjoint_gradient(state, state.solve(state.as_forces(by_moved), range(len(moved))))
 
-    return Measure(sum(each.probe.areas @ error**2 for each, error in zip(surfaces, errors, strict=True)) / area, slope)
+    return Measure(
+        sum(each.probe.areas @ error**2 for each, error in zip(surfaces, errors, strict=True)) / area, gradient
+    )
 
 
 def thinness(state: State, needed: np.ndarray) -> Measure:
@@ -154,7 +156,7 @@ def thinness(state: State, needed: np.ndarray) -> Measure:
     foam = state.structure.foam
     worst, by_ratio = soft_maximum(needed / foam.radii, CASE_POWER)
     mean = max(int(np.count_nonzero(needed)), 1) ** (-1 / CASE_POWER)
-    return Measure(worst, lambda: Slope(np.zeros(foam.points.shape), -by_ratio * needed / foam.radii**2)) * mean
+    return Measure(worst, lambda: Gradient(np.zeros(foam.points.shape), -by_ratio * needed / foam.radii**2)) * mean
 
 
 def _worst_root(sums: np.ndarray, power: int, relief: np.ndarray | float = 1.0) -> tuple[float, np.ndarray]:

@@ -28,10 +28,10 @@ def shape_energy(pattern: Pattern, seeds: np.ndarray) -> tuple[float, np.ndarray
     by_moment = 2 * weights[:, None] * moments
     by_volume = (by_moment * lean).sum(axis=1) - 2 * energies * volumes / squared_size
     by_width = -2 * energies / width * (1 + sizing.dimension * faint**2 / squared_size)
-    slope = sizing.stretch.to_round(cells.pull(by_volume, by_moment))
-    slope += by_width[:, None] * sizing.width_gradient(seeds)
-    slope += np.einsum("n,ni,nij->nj", volumes, by_moment, lean_by_seed)
-    return float(energies.sum()), Images.of(seeds, sizing.mirror).vectors(slope)
+    gradient = sizing.stretch.to_round(cells.pull(by_volume, by_moment))
+    gradient += by_width[:, None] * sizing.width_gradient(seeds)
+    gradient += np.einsum("n,ni,nij->nj", volumes, by_moment, lean_by_seed)
+    return float(energies.sum()), Images.of(seeds, sizing.mirror).vectors(gradient)
 
 
 class WidthEnergy:
@@ -47,5 +47,5 @@ class WidthEnergy:
         distance, near = cKDTree(rounded).query(self.samples)
         excess = np.maximum(distance / self.widths - WIDEST, 0)
         away = (rounded[near] - self.samples) / np.maximum(distance, self.widths)[:, None]
-        slope = scatter(near, (2 * excess / self.widths)[:, None] * away, len(seeds)) / len(near)
-        return float((excess**2).mean()), Images.of(seeds, self.mirror).vectors(self.stretch.to_round(slope))
+        gradient = scatter(near, (2 * excess / self.widths)[:, None] * away, len(seeds)) / len(near)
+        return float((excess**2).mean()), Images.of(seeds, self.mirror).vectors(self.stretch.to_round(gradient))

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope
+from vfoam.foam.foam import Builder, Design, Foam, Gradient, Pullback
 from vfoam.foam.pattern import Pattern
 from vfoam.models.equilibrium import Equilibrium
 from vfoam.models.model import Analysis, Model
@@ -44,9 +44,12 @@ class Iterate:
     overcount: float
 
 
+Stage = Callable[[Design], Iterator[Iterate]]
+
+
 @dataclass(frozen=True, eq=False)
 class Search:
-    """`by_seeds` replaces the analytic slopes on seeds and radii."""
+    """`by_seeds` replaces the analytic gradients on seeds and radii."""
 
     pattern: Pattern
     model: Model
@@ -60,9 +63,8 @@ class Search:
             yield from islice(self.resize(design), max(round(SIZING_SHARE * solver.iterations), 1))
             return
         smooth_polish = partial(self._polish, smooth=design.foam is None)
-        every = list(
-            zip((self._move_seeds, self._split_and_move, smooth_polish, self._polish), self.aim.rounds, strict=True)
-        )
+        stages: list[Stage] = [self._move_seeds, self._split_and_move, smooth_polish, self._polish]
+        every = list(zip(stages, self.aim.rounds, strict=True))
         rounds = every[:2] if solver.plain or not solver.polish else every if design.foam is None else every[2:]
         left, shares = solver.iterations, sum(share for _, share in rounds)
         for run, share in rounds:
@@ -85,8 +87,8 @@ class Search:
         return float(np.clip(own / max(true - fixed, 1e-3 * true), 0.5, 2))
 
     def _added(self, foam: Foam) -> Measure:
-        volume, slope = self.pattern.added_volume(foam)
-        return Measure(volume, lambda: slope)
+        volume, gradient = self.pattern.added_volume(foam)
+        return Measure(volume, lambda: gradient)
 
     def _move_seeds(self, design: Design, still: bool = False) -> Iterator[Iterate]:
         pattern, problem, moves = self.pattern, self.pattern.problem, self._moves(still)
@@ -103,8 +105,8 @@ class Search:
         def regular(objective: Measure, seeds: np.ndarray) -> Measure:
             objective = objective * max(1 - regularity, 0.01)
             for energy, weight in energies.items() if moves.any() else ():
-                value, slope = energy(seeds)
-                objective += Measure(value, partial(Slope, slope, np.zeros(len(seeds)))) * weight
+                value, gradient = energy(seeds)
+                objective += Measure(value, partial(Gradient, gradient, np.zeros(len(seeds)))) * weight
             return objective
 
         return self._descend(
@@ -176,7 +178,7 @@ class Search:
 
     def _analyse_seeds(self, seeds: np.ndarray, radii: np.ndarray) -> tuple[Analysis, Pullback]:
         if self.by_seeds:
-            return self.by_seeds(Design(seeds, radii)), lambda slope: slope
+            return self.by_seeds(Design(seeds, radii)), lambda gradient: gradient
         return self._analyse_built(lambda *at: self.pattern.build(Design(*at)), seeds, radii)
 
     def _score(self, design: Design) -> float:

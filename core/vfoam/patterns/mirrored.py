@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope
+from vfoam.foam.foam import Builder, Design, Foam, Gradient, Pullback
 from vfoam.foam.fold import Fold, fold_of
 from vfoam.foam.pattern import Pattern
 from vfoam.foam.symmetry import Images
@@ -19,9 +19,9 @@ def mirrored(kind: type[Pattern]) -> type[Pattern]:
             foam, pull_seeds = super().build(Design(images.points(design.seeds), images.numbers(design.radii)))
             foam, folds = _folded(self, foam)
 
-            def pullback(slope: Slope) -> Slope:
-                slope = pull_seeds(_pulled(folds, slope))
-                return Slope(images.vectors(slope.points), images.numbers(slope.radii))
+            def pullback(gradient: Gradient) -> Gradient:
+                gradient = pull_seeds(_pulled(folds, gradient))
+                return Gradient(images.vectors(gradient.points), images.numbers(gradient.radii))
 
             return foam, pullback
 
@@ -33,7 +33,7 @@ def mirrored(kind: type[Pattern]) -> type[Pattern]:
             def build(points: np.ndarray, radii: np.ndarray) -> tuple[Foam, Pullback]:
                 given = _through(before, replace(foam, points=points, radii=radii))
                 moved, pullback = loosened(given.points, given.radii)
-                return _through(after, moved), lambda slope: _pulled(before, pullback(_pulled(after, slope)))
+                return _through(after, moved), lambda gradient: _pulled(before, pullback(_pulled(after, gradient)))
 
             return build
 
@@ -59,7 +59,7 @@ def _through(folds: list[Fold], foam: Foam) -> Foam:
     return foam
 
 
-def _pulled(folds: list[Fold], slope: Slope) -> Slope:
+def _pulled(folds: list[Fold], gradient: Gradient) -> Gradient:
     for fold in reversed(folds):
-        slope = fold.pull(slope)
-    return slope
+        gradient = fold.pull(gradient)
+    return gradient

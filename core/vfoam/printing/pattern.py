@@ -4,7 +4,7 @@ from functools import cached_property
 
 from manifold3d import Manifold
 
-from vfoam.foam.foam import Foam, Slope
+from vfoam.foam.foam import Foam, Gradient
 from vfoam.foam.pattern import Pattern
 from vfoam.job.settings import PrintSettings
 from vfoam.printing.frame import with_props
@@ -38,7 +38,7 @@ class OnFilament(Pattern):
     def site(self) -> Site:
         return Site(self.problem, Printer.of(self.problem.job))
 
-    def added_volume(self, foam: Foam) -> tuple[float, Slope]:
+    def added_volume(self, foam: Foam) -> tuple[float, Gradient]:
         if foam.axis is not None:
             return super().added_volume(foam)
         free = ~self.site.held(foam.points[foam.edges].mean(axis=1))

@@ -5,14 +5,14 @@ Keels are left out, as they carry load for their weight.
 
 import numpy as np
 
-from vfoam.foam.foam import Foam, Slope
+from vfoam.foam.foam import Foam, Gradient
 from vfoam.foam.voronoi import scatter
 from vfoam.printing.printer import Printer
 
 PROP = 0.4  # in cells: the length of prop that each bridge needs; measured on even and on optimized foams
 
 
-def scaffold_price(foam: Foam, counted: np.ndarray, printer: Printer, cell: float) -> tuple[float, Slope]:
+def scaffold_price(foam: Foam, counted: np.ndarray, printer: Printer, cell: float) -> tuple[float, Gradient]:
     """For the `counted` struts. Each must bridge the `gap` by which it gets further sideways than the overhang lets it.
 
     That takes props in proportion, and a triangular web as high as the strut rises over one span.
@@ -30,4 +30,4 @@ def scaffold_price(foam: Foam, counted: np.ndarray, printer: Printer, cell: floa
     by_span = (by_run / run)[:, None] * level + (by_rise * upward / rise)[:, None] * printer.up
     on_ends = counted[:, None, None] * by_span[:, None] * [[-1], [1]]
     on_points = scatter(foam.edges.ravel(), on_ends.reshape(-1, 3), len(foam.points))
-    return float(volumes @ counted), Slope(on_points, np.zeros(len(foam.radii)))
+    return float(volumes @ counted), Gradient(on_points, np.zeros(len(foam.radii)))

@@ -9,8 +9,8 @@ from vfoam.job.checks import check_job, check_mesh, named_regions
 from vfoam.job.errors import JobError
 from vfoam.job.job import Job, Load, Mesh, Resting, direction_of
 from vfoam.problem.handling import base_of
-from vfoam.problem.loading import GRAVITY, Case, Support, Traction
 from vfoam.problem.lines import in_whole_lines
+from vfoam.problem.loading import GRAVITY, Case, Support, Traction
 from vfoam.problem.pads import lining_pad, side_pad, skin_pad, thin_pad
 from vfoam.problem.problem import Pad, Problem, sheet_thickness
 from vfoam.problem.refusals import check_fill, check_loads, untouched

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import shapes
-from loaded import assert_slopes, compliance_of, state_of
+from loaded import assert_gradients, compliance_of, state_of
 from vfoam.foam.foam import Design, Foam
 from vfoam.job.job import Box, Load
 from vfoam.models.beam import solver
@@ -84,7 +84,7 @@ def test_load_cases_add_up():
 @pytest.mark.parametrize(
     "job", [shapes.job(), shapes.job(shapes.corner()), shapes.job(shapes.ball()), shapes.job(skin=0.6, fill=0.5)]
 )
-def test_slopes_match_finite_differences_through_clipping_net_and_plates(job, polish):
+def test_gradients_match_finite_differences_through_clipping_net_and_plates(job, polish):
     pattern, model, design = uneven(job)
     build, points, radii = lambda *at: pattern.build(Design(*at)), design.seeds, design.radii
     if polish:
@@ -97,7 +97,7 @@ def test_slopes_match_finite_differences_through_clipping_net_and_plates(job, po
         state = state_of(model, foam)
         return [each(state).pulled(pullback) for each in (measures.compliance, measures.volume)]
 
-    assert_slopes(measure, points, radii)
+    assert_gradients(measure, points, radii)
 
 
 def test_fronts_agree_with_cholmod(monkeypatch):

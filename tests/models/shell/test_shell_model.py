@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import shapes
-from loaded import assert_slopes, compliance_of, state_of
+from loaded import assert_gradients, compliance_of, state_of
 from vfoam.foam.foam import Design, Foam
 from vfoam.models.behaviour import buckling_of
 from vfoam.models.shell.model import ShellModel
@@ -68,7 +68,7 @@ def test_a_wall_counts_only_inside_the_shape_and_its_skin():
         (shapes.job(shapes.ball(), (5, 0, -20), pattern="walls", skin=0.6, fill=0.5, process="filament"), False),
     ],
 )
-def test_slopes_match_finite_differences(job, polish):
+def test_gradients_match_finite_differences(job, polish):
     problem, rng = prepare(job), np.random.default_rng(1)
     pattern = Walls(problem)
     model, design = ShellModel(problem, 2 * pattern.cell), Design(pattern.even_seeds(9, 0), rng.uniform(0.4, 0.9, 9))
@@ -85,7 +85,7 @@ def test_slopes_match_finite_differences(job, polish):
         found += [measures.stress(state, 1000.0), measures.buckling(state, 1e-9)]
         return [each.pulled(pullback) for each in found]
 
-    assert_slopes(measure, points, radii)
+    assert_gradients(measure, points, radii)
 
 
 def test_a_wall_laid_on_another_adds_neither_stiffness_nor_weight():

@@ -20,8 +20,8 @@ def compliance(solver, weights, forces):
 
 
 def strain(body, displacement):
-    slopes = body.slopes(displacement[:, :, 0])
-    return (slopes + slopes.swapaxes(1, 2)) / 2
+    gradients = body.gradients(displacement[:, :, 0])
+    return (gradients + gradients.swapaxes(1, 2)) / 2
 
 
 @pytest.mark.parametrize(("dimension", "kind"), KINDS)
@@ -29,14 +29,14 @@ def strain(body, displacement):
 def test_a_uniform_stress_passes_the_patch_test(dimension, kind, degree):
     mesh = ball_mesh(dimension, kind)
     (lam, mu), eye = body_of(mesh).lame, np.eye(dimension)
-    slope = np.random.default_rng(0).normal(size=(dimension, dimension))
-    stress = lam * np.trace(slope) * eye + mu * (slope + slope.T)
+    gradient = np.random.default_rng(0).normal(size=(dimension, dimension))
+    stress = lam * np.trace(gradient) * eye + mu * (gradient + gradient.T)
     facets, normals = outer_facets(mesh)
     forces = np.zeros(mesh.nodes.shape)
     np.add.at(forces, facets, (normals @ stress)[:, None] / dimension)
     body = body_of(mesh)
     displacement = CoarseSolver(body, degree)(np.ones(len(mesh.elements)))(forces[:, :, None])
-    assert np.abs(strain(body, displacement) - (slope + slope.T) / 2).max() < 1e-4
+    assert np.abs(strain(body, displacement) - (gradient + gradient.T) / 2).max() < 1e-4
 
 
 @pytest.mark.parametrize(("dimension", "kind"), KINDS)

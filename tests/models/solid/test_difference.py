@@ -36,7 +36,7 @@ def test_the_local_foam_is_the_voronoi_diagram_of_the_nearby_seeds():
 
 @pytest.mark.parametrize(("kind", "edge", "radius"), [(Walls, 0.35, 0.7), (Struts, 1.3, 1.3)])
 @pytest.mark.parametrize(("skin", "spread", "tolerance"), [(1.0, 2.0, 0.15), (1.0, 1.2, 0.3), (0.0, 1.2, 0.4)])
-def test_small_differences_agree_with_the_analytic_slopes(kind, edge, radius, skin, spread, tolerance):
+def test_small_differences_agree_with_the_analytic_gradients(kind, edge, radius, skin, spread, tolerance):
     """Uneven radii rebuild the foam, which is closest. Even ones take three points, and a local net is rougher yet."""
     pattern = "walls" if kind is Walls else "struts"
     problem = prepare(shapes.job(pattern=pattern, axis="y", cells=12, fill=0.6, skin=skin, difference_step=0.1))
@@ -48,6 +48,6 @@ def test_small_differences_agree_with_the_analytic_slopes(kind, edge, radius, sk
     assert local.compliance == exact.compliance
     for measure in (measures.compliance, measures.volume):
         expected, got = (
-            np.append(s.points, s.radii) for s in (pullback(measure(exact).slope()), measure(local).slope())
+            np.append(s.points, s.radii) for s in (pullback(measure(exact).gradient()), measure(local).gradient())
         )
         assert np.linalg.norm(got - expected) < tolerance * np.linalg.norm(expected)

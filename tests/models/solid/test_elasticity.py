@@ -27,7 +27,7 @@ def test_a_bar_in_tension_has_its_textbook_stress(dimension):
     body = body_of(ball_mesh(dimension, "simplices", 1))
     displacement = body.mesh.nodes * [0.01, -0.01 * POISSON, -0.01 * POISSON][:dimension]
     expected = np.diag([0.01 * YOUNG, 0, 0][:dimension])
-    assert np.abs(body.stress(body.slopes(displacement)) - expected).max() < 1e-9
+    assert np.abs(body.stress(body.gradients(displacement)) - expected).max() < 1e-9
 
 
 def cantilever_error(dimension, divisions, length=8):

@@ -5,7 +5,7 @@ import pytest
 from manifold3d import Manifold
 
 import shapes
-from loaded import assert_slopes, compliance_of, state_of
+from loaded import assert_gradients, compliance_of, state_of
 from solids import frame
 from vfoam.foam.foam import Foam
 from vfoam.job.job import Box, Load, Mesh
@@ -37,7 +37,7 @@ def test_gradients_match_finite_differences(cells, axis, force, dimension):
         state = state_of(model, replace(foam, points=points, radii=radii))
         return [measures.compliance(state), measures.volume(state)]
 
-    assert_slopes(measure, foam.points, foam.radii, 1e-4)
+    assert_gradients(measure, foam.points, foam.radii, 1e-4)
 
 
 @pytest.mark.parametrize("axis", [None, 1])
@@ -116,8 +116,8 @@ def test_load_cases_add_up():
         SolidModel(prepare(replace(job, loads=some)), foam, Resolution(2.5)) for some in (loads, loads[:1], loads[1:])
     )
     assert state_of(both, foam).compliance == pytest.approx([compliance_of(model, foam) for model in each])
-    slopes = [measures.compliance(state_of(model, foam)).slope().radii for model in (both, *each)]
-    assert slopes[0] == pytest.approx(slopes[1] + slopes[2])
+    gradients = [measures.compliance(state_of(model, foam)).gradient().radii for model in (both, *each)]
+    assert gradients[0] == pytest.approx(gradients[1] + gradients[2])
 
 
 @pytest.mark.parametrize("axis", [None, 1])

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.spatial import cKDTree
 
-from vfoam.foam.foam import Foam, Slope, joint_radii
+from vfoam.foam.foam import Foam, Gradient, joint_radii
 from vfoam.foam.voronoi import scatter
 from vfoam.linalg.eigen import Operator
 from vfoam.models.beam import rods, ties
@@ -80,10 +80,10 @@ class Frame:
     def deformed(self, displacement: np.ndarray) -> Modes:
         return rods.modes(self.rods, displacement[:, self.ends])
 
-    def pull_volumes(self, weights: np.ndarray) -> Slope:
+    def pull_volumes(self, weights: np.ndarray) -> Gradient:
         return self._pull(lambda _, springs: springs.volume * weights[self.ends].mean(axis=1))
 
-    def pull_stiffness(self, adjoint: np.ndarray, displacement: np.ndarray) -> Slope:
+    def pull_stiffness(self, adjoint: np.ndarray, displacement: np.ndarray) -> Gradient:
         first, second = self._modes_of(adjoint), self._modes_of(displacement)
         at_ties = adjoint[:, self.tie_nodes], displacement[:, self.tie_nodes]
         return self._pull(
@@ -159,7 +159,7 @@ class Frame:
         at_ends, as_it_is = displacement[:, self.ends], self.deformed(displacement)
         return lambda varied: rods.modes(varied, at_ends) if np.iscomplexobj(varied.span) else as_it_is
 
-    def _pull(self, of_rods: OfRods, of_ties: OfTies = lambda *_: np.zeros(1)) -> Slope:
+    def _pull(self, of_rods: OfRods, of_ties: OfTies = lambda *_: np.zeros(1)) -> Gradient:
         """The gradient of the sum of both values, by complex steps in what each element depends on."""
         foam, count = self.foam, len(self.foam.points)
         by_span, by_radius, *by_ends = (
@@ -174,7 +174,7 @@ class Frame:
         by_point, by_tied_radius = partials(through_ties, foam.points[self.tied], self.tied_radii)
         points = scatter(np.concatenate([*foam.edges.T, self.tied]), np.vstack([-by_span, by_span, by_point]), count)
         by_joint = np.bincount(self.tied, by_tied_radius, count)[foam.edges] * self._joint_growth
-        return Slope(
+        return Gradient(
             points, by_radius[:, 0] + (by_joint + by_meeting[foam.edges] * 2 * foam.radii[:, None]).sum(axis=1)
         )
 

@@ -11,7 +11,7 @@ SHEAR_RELIEF = 0.02  # Lyly, Stenberg and Vihinen's stabilization, which keeps t
 DRILLING = 0.1  # of the shear modulus: enough to carry a strut's twist, too little to stiffen the membrane
 
 
-def slopes(mesh: Surface) -> np.ndarray:
+def gradients(mesh: Surface) -> np.ndarray:
     """(k, 3, 3): the gradient of each corner's linear basis function."""
     opposite = np.roll(mesh.triangles, -2, axis=1) - np.roll(mesh.triangles, -1, axis=1)
     return np.cross(mesh.normals[:, None], opposite) / (2 * mesh.areas[:, None, None])
@@ -20,7 +20,7 @@ def slopes(mesh: Surface) -> np.ndarray:
 def in_plane(mesh: Surface) -> tuple[np.ndarray, np.ndarray]:
     """Membrane strain and curvature, as (xx, yy, 2xy) in each triangle's own axes: (k, 3 corners, 3, 6) each."""
     first, second = own_axes(mesh)
-    by_x, by_y = (dot(slopes(mesh), axis[:, None])[..., None] for axis in (first, second))
+    by_x, by_y = (dot(gradients(mesh), axis[:, None])[..., None] for axis in (first, second))
 
     def symmetric(x: np.ndarray, y: np.ndarray) -> np.ndarray:
         return np.stack([by_x * x[:, None], by_y * y[:, None], by_y * x[:, None] + by_x * y[:, None]], axis=2)
@@ -57,7 +57,7 @@ def own_axes(mesh: Surface) -> tuple[np.ndarray, np.ndarray]:
 
 def _shear(mesh: Surface) -> np.ndarray:
     """(k, 3, 6, 6): the transverse shear at the middles of the sides, spread from each side's own mean."""
-    gradient, axes = slopes(mesh), np.stack(own_axes(mesh), axis=1)
+    gradient, axes = gradients(mesh), np.stack(own_axes(mesh), axis=1)
     middles = (1 - np.eye(3)) / 2
     rows = np.zeros((len(axes), 3, 6, 6))
     for a, b in ((0, 1), (1, 2), (2, 0)):
@@ -72,6 +72,6 @@ def _shear(mesh: Surface) -> np.ndarray:
 def _drilling(mesh: Surface) -> np.ndarray:
     """(k, 3, 3, 6): each corner's turn about the normal, less the membrane's own."""
     rows = np.zeros((len(mesh.faces), 3, 3, 6))
-    rows[..., :3] = -np.cross(mesh.normals[:, None], slopes(mesh))[:, :, None] / 2
+    rows[..., :3] = -np.cross(mesh.normals[:, None], gradients(mesh))[:, :, None] / 2
     rows[..., 3:] = np.eye(3)[..., None] * mesh.normals[:, None, None]
     return rows

@@ -72,14 +72,16 @@ class Sheets:
 
     def softening(self, displacement: np.ndarray) -> list[sp.csr_array]:
         """For each case, G (count, count), which acts alike on the three translations."""
-        blocks = -np.einsum("cks,ksab->ckab", self.stresses(displacement, np.zeros(1))[:, :, 0], self._slope_products)
+        blocks = -np.einsum(
+            "cks,ksab->ckab", self.stresses(displacement, np.zeros(1))[:, :, 0], self._gradient_products
+        )
         pairs = np.repeat(self.mesh.faces, 3, axis=1).ravel(), np.tile(self.mesh.faces, 3).ravel()
         return [sp.csr_array((each.ravel(), pairs), (self.count, self.count)) for each in blocks]
 
     def pull_softening(self, modes: np.ndarray) -> np.ndarray:
         """The gradient (1, count, 6) of mode · G · mode, summed over the modes, by the displacement that makes G."""
         corners = modes[:, self.mesh.faces, :3]
-        by_stress = -np.einsum("ksab,kab->ks", self._slope_products, np.einsum("mkad,mkbd->kab", corners, corners))
+        by_stress = -np.einsum("ksab,kab->ks", self._gradient_products, np.einsum("mkad,mkbd->kab", corners, corners))
         return self.pull_stresses(by_stress[None, :, None], np.zeros(1))
 
     @cached_property
@@ -96,9 +98,9 @@ class Sheets:
         return operator_of(rows, self.mesh.faces, self.count)
 
     @cached_property
-    def _slope_products(self) -> np.ndarray:
-        """(triangles, 3, 3 corners, 3 corners): the integrals of the products of slopes that (xx, yy, xy) work on."""
-        x, y = (np.einsum("kad,kd->ka", plates.slopes(self.mesh), axis) for axis in plates.own_axes(self.mesh))
+    def _gradient_products(self) -> np.ndarray:
+        """(triangles, 3, 3 corners, 3 corners): integrals of the products of gradients that (xx, yy, xy) work on."""
+        x, y = (np.einsum("kad,kd->ka", plates.gradients(self.mesh), axis) for axis in plates.own_axes(self.mesh))
         products = [a[:, :, None] * b[:, None] for a, b in ((x, x), (y, y), (x, y))]
         products[2] = products[2] + products[2].swapaxes(1, 2)
         return self.sizes[:, None, None, None] * np.stack(products, axis=1)

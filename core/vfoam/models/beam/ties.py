@@ -9,7 +9,7 @@ import numpy as np
 
 from vfoam.models.beam.algebra import dot, skew
 from vfoam.models.beam.plate_mesh import PlateMesh
-from vfoam.models.beam.plates import slopes
+from vfoam.models.beam.plates import gradients
 
 FEET = 3
 STANCE = 0.8  # in radii from the joint; this and the two below match solid meshes of foams under pads and skins
@@ -36,7 +36,7 @@ class Feet:
 
 def feet_of(mesh: PlateMesh, points: np.ndarray) -> Feet:
     _, face, at = mesh.closest(points)
-    corners, gradient = mesh.triangles[face], slopes(mesh)[face]
+    corners, gradient = mesh.triangles[face], gradients(mesh)[face]
     weights = 1 + dot(gradient, at[:, None] - corners)
     for corner in range(3):  # a foot on a side slides along it alone
         side = corners[:, corner - 1] - corners[:, corner - 2]

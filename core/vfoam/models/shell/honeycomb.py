@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.spatial import cKDTree
 
-from vfoam.foam.foam import Foam, Slope
+from vfoam.foam.foam import Foam, Gradient
 from vfoam.foam.voronoi import scatter
 from vfoam.linalg.eigen import Operator
 from vfoam.models.beam.algebra import STEP, dot, operator_of, partials, stiffness_of
@@ -81,10 +81,10 @@ class Honeycomb:
     def stresses(self, displacement: np.ndarray) -> np.ndarray:
         return _stresses(self.panels, self._changes(displacement))
 
-    def pull_volumes(self, weights: np.ndarray) -> Slope:
+    def pull_volumes(self, weights: np.ndarray) -> Gradient:
         return self._pull(lambda panels: dot(_corner_volumes(panels), weights[self.corners]))
 
-    def pull_stiffness(self, adjoint: np.ndarray, displacement: np.ndarray) -> Slope:
+    def pull_stiffness(self, adjoint: np.ndarray, displacement: np.ndarray) -> Gradient:
         changes, at_seams = (
             [self._changes(each) for each in (adjoint, displacement)],
             [each[:, self.seam_nodes] for each in (adjoint, displacement)],
@@ -194,7 +194,7 @@ class Honeycomb:
 
     def _pull(
         self, of_panels: Callable[[Panels], np.ndarray], of_seams: Callable[[Seams], np.ndarray] | None = None
-    ) -> Slope:
+    ) -> Gradient:
         """The gradient of the sum of both values, by a complex step in each thing that makes a wall."""
         count = len(self.foam.edges)
         by = np.zeros((len(self._varied), count))

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from scipy.spatial import cKDTree
 
-from vfoam.foam.foam import Foam, Slope
+from vfoam.foam.foam import Foam, Gradient
 from vfoam.foam.voronoi import scatter
 from vfoam.models.beam.algebra import dot, partials, positive
 
@@ -49,24 +49,24 @@ class Lines:
         return replace(self, **{name: getattr(self, name) + step})
 
 
-def lines_of(foam: Foam) -> tuple[Lines, Callable[[np.ndarray], Slope]]:
+def lines_of(foam: Foam) -> tuple[Lines, Callable[[np.ndarray], Gradient]]:
     """With the map from a gradient (w, 9) to one on the foam. Its columns are the start and the end in the plane, the
     radius, `meeting` and `own`."""
     plan, count = foam.points * (np.arange(3) != foam.axis), len(foam.points)
     meeting = np.bincount(foam.edges.ravel(), np.repeat(foam.radii**2, 2), count)[foam.edges]
     own, pull_own = _own_shares(np.column_stack([foam.points[:, foam.across][foam.edges].reshape(-1, 4), foam.radii]))
 
-    def pullback(by: np.ndarray) -> Slope:
+    def pullback(by: np.ndarray) -> Gradient:
         by_wall, points = by[:, :5] + pull_own(by[:, 7:]), np.zeros(foam.points.shape)
         points[:, foam.across] = scatter(foam.edges.ravel(), by_wall[:, :4].reshape(-1, 2), count)
         by_meeting = np.bincount(foam.edges.ravel(), by[:, 5:7].ravel(), count)
-        return Slope(points, by_wall[:, 4] + 2 * foam.radii * by_meeting[foam.edges].sum(axis=1))
+        return Gradient(points, by_wall[:, 4] + 2 * foam.radii * by_meeting[foam.edges].sum(axis=1))
 
     return Lines(plan[foam.edges[:, 0]], plan[foam.edges[:, 1]], foam.radii, meeting, own), pullback
 
 
 def ramp(values: np.ndarray) -> np.ndarray:
-    """From 0 at -1/2 to 1 at 1/2, with rounded kinks: how much of a box lies before a plane this far past its middle."""
+    """From 0 at -1/2 to 1 at 1/2, with rounded kinks: the share of a box before a plane this far past its middle."""
 
     def bent(past: np.ndarray) -> np.ndarray:
         return (positive(past + EASE) ** 2 - positive(past - EASE) ** 2) / (4 * EASE)

@@ -43,7 +43,7 @@ class Nearest:
 
     def distance(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The distance (n,) and its gradient (n, 3)."""
-        offset, flat = points - self.at, self.facing.any(axis=1)
-        away = np.where(flat[:, None], self.facing, offset - dot(offset, self.along)[:, None] * self.along)
+        offset, flat = points - self.at, self.facing.any(axis=1, keepdims=True)
+        away = np.where(flat, self.facing, offset - dot(offset, self.along)[:, None] * self.along)
         away = away / np.sqrt(dot(away, away) + 1e-100)[:, None]
         return dot(offset, away), away

@@ -52,7 +52,7 @@ def slenderness(panels: Panels, stress: np.ndarray) -> np.ndarray:
 
 
 def sway(panels: Panels, changes: np.ndarray) -> np.ndarray:
-    """(k, m, 11): how the translation changes along, up and with both; and the two parts of the cubic between joints."""
+    """(k, m, 11): how the translation changes along, up and with both; and the two parts of a cubic between joints."""
     mean, along, upward, both = changes
     along, mean = along + panels.middle[:, None] * both, mean + panels.middle[:, None] * upward
     up = panels.levels.up

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from vfoam.foam.foam import Foam, Slope
+from vfoam.foam.foam import Foam, Gradient
 from vfoam.linalg.cholesky import Solve
 from vfoam.linalg.eigen import Operator
 from vfoam.models.behaviour import layer_weakness
@@ -39,7 +39,7 @@ class Continuum:
     """
 
     def __init__(
-        self, background: Background, foam: Foam, density: np.ndarray, pull_density: Callable[[np.ndarray], Slope]
+        self, background: Background, foam: Foam, density: np.ndarray, pull_density: Callable[[np.ndarray], Gradient]
     ) -> None:
         self.background, self.body, self.foam, self.pull_density = background, background.body, foam, pull_density
         self.axes, self.width, self.contacts = background.axes, len(background.axes), background.contacts
@@ -60,30 +60,32 @@ class Continuum:
 
     def stress(self, displacement: np.ndarray) -> np.ndarray:
         """(m, d, d) in each element's material, for one case."""
-        return self.body.stress(self.body.slopes(displacement))
+        return self.body.stress(self.body.gradients(displacement))
 
     def softening(self, displacement: np.ndarray) -> Operator:
         body, weights = self.body, self._material * self.solidity
         pressed = [-weights[:, None, None] * self.stress(each) for each in displacement]
         return lambda shapes: np.array(
-            [body.pull_slopes(by @ body.slopes(each)) for by, each in zip(pressed, shapes, strict=True)]
+            [body.pull_gradients(by @ body.gradients(each)) for by, each in zip(pressed, shapes, strict=True)]
         )
 
-    def pull_volumes(self, weights: np.ndarray) -> Slope:
+    def pull_volumes(self, weights: np.ndarray) -> Gradient:
         return self.pull_density(self.d_added * self._node_sizes * weights)
 
-    def pull_stiffness(self, adjoint: np.ndarray, displacement: np.ndarray) -> Slope:
+    def pull_stiffness(self, adjoint: np.ndarray, displacement: np.ndarray) -> Gradient:
         pairs = zip(adjoint, displacement, strict=True)
         work = np.sum(
-            [np.einsum("mij,mij->m", self.body.slopes(one), self.stress(other)) for one, other in pairs], axis=0
+            [np.einsum("mij,mij->m", self.body.gradients(one), self.stress(other)) for one, other in pairs], axis=0
         )
         return self._pull_logarithms(self._material * work)
 
     def pull_softening(self, displacement: np.ndarray, modes: np.ndarray) -> Partials:
-        turning = np.sum([(slopes := self.body.slopes(mode)) @ slopes.swapaxes(1, 2) for mode in modes], axis=0)
+        turning = np.sum(
+            [(gradients := self.body.gradients(mode)) @ gradients.swapaxes(1, 2) for mode in modes], axis=0
+        )
         by_stress = -(self._material * self.solidity)[:, None, None] * turning
         terms = np.einsum("mij,mij->m", by_stress, self.stress(displacement[0]))
-        return Partials(self.body.pull_slopes(self.body.stress(by_stress))[None], self._pull_logarithms(2 * terms))
+        return Partials(self.body.pull_gradients(self.body.stress(by_stress))[None], self._pull_logarithms(2 * terms))
 
     def stress_power(self, displacement: np.ndarray, power: int) -> PerCase:
         job, half, eye = self.background.problem.job, power // 2, np.eye(self.width)
@@ -99,7 +101,7 @@ class Continuum:
                 squared[..., None, None] ** (half - 1) * deviator + parting[..., None, None] ** (power - 1) * across
             )
             by_stress *= power / job.material.strength * np.outer(by_case, weights)[..., None, None]
-            by_displacement = np.array([self.body.pull_slopes(self.body.stress(each)) for each in by_stress])
+            by_displacement = np.array([self.body.pull_gradients(self.body.stress(each)) for each in by_stress])
             return Partials(by_displacement, self._pull_logarithms((1 + half) * by_case @ terms))
 
         return terms.sum(axis=1), pullback
@@ -118,7 +120,7 @@ class Continuum:
         solver, shares = self.background.solver, self.background.shares
         return solver(self.densities + VOID * shares.whole.max() * ((self.densities > 0) | solver.needs_void))
 
-    def _pull_logarithms(self, by_logarithm: np.ndarray) -> Slope:
+    def _pull_logarithms(self, by_logarithm: np.ndarray) -> Gradient:
         """From a gradient on the logarithms of the elements' densities."""
         by_density = np.divide(by_logarithm, self.densities, out=np.zeros_like(by_logarithm), where=self.densities > 0)
         return self.pull_density(self.d_added * self.body.mesh.spread(by_density))

@@ -1,4 +1,4 @@
-"""The paper's Algorithm 1: slopes on the seeds by local finite differences of the density at each node."""
+"""The paper's Algorithm 1: gradients on the seeds by local finite differences of the density at each node."""
 
 from collections.abc import Callable
 
@@ -6,7 +6,7 @@ import numba
 import numpy as np
 from scipy.spatial import cKDTree
 
-from vfoam.foam.foam import Design, Slope
+from vfoam.foam.foam import Design, Gradient
 from vfoam.foam.pattern import Pattern
 from vfoam.foam.voronoi import scatter
 from vfoam.models.solid.continuum import Continuum
@@ -21,7 +21,7 @@ Vector = tuple[float, float, float]
 
 
 def by_difference(model: SolidModel, pattern: Pattern, edges: float | None = None) -> Callable[[Design], Continuum]:
-    """A map from a design to an analysis whose slopes are on the design itself. `edges` replaces the job's step."""
+    """A map from a design to an analysis whose gradients are on the design itself. `edges` replaces the job's step."""
     problem, axis = model.problem, model.axis
     step, walls = (edges or problem.job.solver.difference_step) * model.edge, axis is not None
     flat = np.arange(3) != axis
@@ -56,9 +56,9 @@ def by_difference(model: SolidModel, pattern: Pattern, edges: float | None = Non
                     2 * step
                 )
 
-        def pull_density(by_node: np.ndarray) -> Slope:
-            slope = scatter(near.ravel(), (by_node[nodes, None, None] * changes).reshape(-1, 4), len(design.seeds))
-            return Slope(slope[:, :3], slope[:, 3])
+        def pull_density(by_node: np.ndarray) -> Gradient:
+            gradient = scatter(near.ravel(), (by_node[nodes, None, None] * changes).reshape(-1, 4), len(design.seeds))
+            return Gradient(gradient[:, :3], gradient[:, 3])
 
         analysis.pull_density = pull_density
         return analysis

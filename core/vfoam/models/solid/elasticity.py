@@ -43,20 +43,20 @@ class Body:
         """Each node's springs, shared out among its elements."""
         return self.springs / np.bincount(self.mesh.elements.ravel())[:, None, None] if self.springs.any() else None
 
-    def slopes(self, displacement: np.ndarray) -> np.ndarray:
+    def gradients(self, displacement: np.ndarray) -> np.ndarray:
         """Each element's displacement gradient (m, along, of) under one displacement (n, d)."""
         return self.mesh.gradients.swapaxes(1, 2) @ displacement.take(self.mesh.elements, axis=0)
 
-    def pull_slopes(self, by_slopes: np.ndarray) -> np.ndarray:
-        """The transpose of `slopes`."""
-        at_corners = (self.mesh.gradients @ by_slopes).reshape(-1, self.mesh.dimension)
+    def pull_gradients(self, by_gradients: np.ndarray) -> np.ndarray:
+        """The transpose of `gradients`."""
+        at_corners = (self.mesh.gradients @ by_gradients).reshape(-1, self.mesh.dimension)
         return scatter(self.mesh.elements.ravel(), at_corners, len(self.mesh.nodes))
 
-    def stress(self, slopes: np.ndarray) -> np.ndarray:
+    def stress(self, gradients: np.ndarray) -> np.ndarray:
         """Hooke's law for each element's material, which is its own transpose."""
         lam, mu = self.lame
-        swelling = np.einsum("mii,jk->mjk", slopes, np.eye(self.mesh.dimension))
-        return mu * (slopes + slopes.swapaxes(1, 2)) + lam * swelling
+        swelling = np.einsum("mii,jk->mjk", gradients, np.eye(self.mesh.dimension))
+        return mu * (gradients + gradients.swapaxes(1, 2)) + lam * swelling
 
 
 class Solver(Protocol):

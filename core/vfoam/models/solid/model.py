@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from vfoam.foam.field import Field
-from vfoam.foam.foam import Foam, Slope
+from vfoam.foam.foam import Foam, Gradient
 from vfoam.models.boundary import Probe, contacts_of, on_nodes
 from vfoam.models.solid.coarsening import CoarseSolver
 from vfoam.models.solid.continuum import Background, Continuum
@@ -64,9 +64,9 @@ class SolidModel:
         radii, d_radii = blurred_radii(foam.radii, self.blur, foam.axis is not None)
         field, pullback = self._field(replace(foam, radii=radii))
 
-        def pull_density(by_node: np.ndarray) -> Slope:
-            slope = pullback(by_node * d_heaviside(field, self.blur))
-            return Slope(slope.points, slope.radii * d_radii)
+        def pull_density(by_node: np.ndarray) -> Gradient:
+            gradient = pullback(by_node * d_heaviside(field, self.blur))
+            return Gradient(gradient.points, gradient.radii * d_radii)
 
         return Continuum(self.background, foam, heaviside(field, self.blur), pull_density)
 

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.spatial import cKDTree
 
-from vfoam.foam.foam import Design, Foam, Slope
+from vfoam.foam.foam import Design, Foam, Gradient
 from vfoam.foam.voronoi import scatter
 
 NEAREST = 10  # seeds; at the spread below the next would count for under a thousandth
@@ -16,7 +16,9 @@ NET_SMOOTHINGS = 2  # a change to one band then spreads over about a cell
 OWN_SHARE = 0.6  # of a change to a strut stays with it, and the rest goes to those that it meets
 
 
-def between_seeds(design: Design, points: np.ndarray, cell: float) -> tuple[np.ndarray, Callable[[np.ndarray], Slope]]:
+def between_seeds(
+    design: Design, points: np.ndarray, cell: float
+) -> tuple[np.ndarray, Callable[[np.ndarray], Gradient]]:
     """The seeds' radii at the points, as Gaussian means; and the map from a gradient on those to one on the design."""
     count, variance = len(design.seeds), (SPREAD * cell) ** 2
     distance, near = cKDTree(design.seeds).query(points, list(range(1, min(NEAREST, count) + 1)))
@@ -24,11 +26,11 @@ def between_seeds(design: Design, points: np.ndarray, cell: float) -> tuple[np.n
     weights /= weights.sum(axis=1, keepdims=True)
     radii = (weights * design.radii[near]).sum(axis=1)
 
-    def pullback(slope: np.ndarray) -> Slope:
-        shares = slope[:, None] * weights
+    def pullback(gradient: np.ndarray) -> Gradient:
+        shares = gradient[:, None] * weights
         pull = shares * (design.radii[near] - radii[:, None]) / variance
         on_seeds = pull[..., None] * (points[:, None] - design.seeds[near])
-        return Slope(
+        return Gradient(
             scatter(near.ravel(), on_seeds.reshape(-1, 3), count), np.bincount(near.ravel(), shares.ravel(), count)
         )
 
@@ -47,8 +49,8 @@ def bounded(
     floor = np.minimum(greatest / contrast, thickest)
     raised, free = floor > clipped, np.abs(clipped / radii - 1) < 1e-9
 
-    def pullback(slope: np.ndarray) -> np.ndarray:
-        return free * (slope * ~raised + slope[raised & (floor < thickest)].sum() / contrast * by_radius)
+    def pullback(gradient: np.ndarray) -> np.ndarray:
+        return free * (gradient * ~raised + gradient[raised & (floor < thickest)].sum() / contrast * by_radius)
 
     return np.maximum(clipped, floor), pullback
 

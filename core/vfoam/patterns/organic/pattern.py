@@ -8,7 +8,7 @@ from manifold3d import Manifold
 
 from vfoam.foam.chains import straighten
 from vfoam.foam.diagram import Diagram, diagram
-from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope, joint_radii
+from vfoam.foam.foam import Builder, Design, Foam, Gradient, Pullback, joint_radii
 from vfoam.patterns.organic.body import Body
 from vfoam.patterns.organic.charts import charts_of
 from vfoam.patterns.organic.form import fine_rims
@@ -83,11 +83,11 @@ class Organic(Struts):
         bare = Foam(skeleton.points, skeleton.edges, scales * radii, net=skeleton.points[:on_surface])
         foam, unsettle = self._settled(bare, self.least, self._thickest(bare))
 
-        def pullback(slope: Slope) -> Slope:
-            slope = unsettle(slope)
-            on_seeds = cells.pull(skeleton.owners, skeleton.normals, skeleton.points, slope.points)
-            on_radii = np.bincount(edge_seeds.ravel(), (shares * slope.radii[:, None]).ravel(), count)
-            return Slope(on_seeds, on_radii) + pull_laced((scales * slope.radii)[laced])
+        def pullback(gradient: Gradient) -> Gradient:
+            gradient = unsettle(gradient)
+            on_seeds = cells.pull(skeleton.owners, skeleton.normals, skeleton.points, gradient.points)
+            on_radii = np.bincount(edge_seeds.ravel(), (shares * gradient.radii[:, None]).ravel(), count)
+            return Gradient(on_seeds, on_radii) + pull_laced((scales * gradient.radii)[laced])
 
         return foam, pullback
 
@@ -107,9 +107,9 @@ class Organic(Struts):
             graded = foam.radii * np.exp(smooth @ np.log(radii / foam.radii))
             settled, unsettle = self._settled(replace(foam, points=moved, radii=graded), thinnest, thickest)
 
-            def pullback(slope: Slope) -> Slope:
-                slope = unsettle(slope)
-                return Slope((slope.points[:, None] @ free)[:, 0], smooth.T @ (slope.radii * graded) / radii)
+            def pullback(gradient: Gradient) -> Gradient:
+                gradient = unsettle(gradient)
+                return Gradient((gradient.points[:, None] @ free)[:, 0], smooth.T @ (gradient.radii * graded) / radii)
 
             return settled, pullback
 
@@ -212,9 +212,9 @@ class Organic(Struts):
         depths = np.where(inner, greatest + CLEARANCE * self.least * self.open, wanted_depth(greatest, self.least))
         sunk = sink(self.shape, foam.points, depths, self.problem.mirror)
 
-        def pullback(slope: Slope) -> Slope:
-            on_joint = np.where(inner, 1, SUNK_SHARE) * (slope.points * sunk.by_depth).sum(axis=1)
-            on_radii = slope.radii + (on_joint[foam.edges] * by_radius).sum(axis=1)
-            return Slope((slope.points[:, None] @ sunk.by_point)[:, 0], pull_radii(on_radii))
+        def pullback(gradient: Gradient) -> Gradient:
+            on_joint = np.where(inner, 1, SUNK_SHARE) * (gradient.points * sunk.by_depth).sum(axis=1)
+            on_radii = gradient.radii + (on_joint[foam.edges] * by_radius).sum(axis=1)
+            return Gradient((gradient.points[:, None] @ sunk.by_point)[:, 0], pull_radii(on_radii))
 
         return replace(foam, points=sunk.points, radii=radii), pullback

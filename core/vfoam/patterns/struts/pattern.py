@@ -9,7 +9,7 @@ from manifold3d import Manifold
 from vfoam.foam.cells import Cells, cells_in
 from vfoam.foam.chains import straighten
 from vfoam.foam.diagram import Diagram, diagram
-from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope, joint_radii
+from vfoam.foam.foam import Builder, Design, Foam, Gradient, Pullback, joint_radii
 from vfoam.foam.pattern import Pattern
 from vfoam.part.plates import foam_room, plate_solid
 from vfoam.patterns.struts.landmarks import SurfaceSamples, bare_places, islands_of, surface_samples_of
@@ -59,10 +59,12 @@ class Struts(Pattern):
             self.shape, Foam(skeleton.points, skeleton.edges, radii), self.least, self.problem.mirror
         )
 
-        def pullback(slope: Slope) -> Slope:
-            slope = unsink(slope)
-            on_seeds = cells.pull(skeleton.owners, skeleton.normals, skeleton.points, slope.points)
-            return Slope(on_seeds, np.bincount(edge_seeds.ravel(), (shares * slope.radii[:, None]).ravel(), count))
+        def pullback(gradient: Gradient) -> Gradient:
+            gradient = unsink(gradient)
+            on_seeds = cells.pull(skeleton.owners, skeleton.normals, skeleton.points, gradient.points)
+            return Gradient(
+                on_seeds, np.bincount(edge_seeds.ravel(), (shares * gradient.radii[:, None]).ravel(), count)
+            )
 
         return foam, pullback
 
@@ -74,9 +76,9 @@ class Struts(Pattern):
             moved = foam.points + lift + (free @ (points - foam.points)[..., None])[..., 0]
             sunk, unsink = sunk_foam(self.shape, Foam(moved, foam.edges, radii), self.least, self.problem.mirror)
 
-            def pullback(slope: Slope) -> Slope:
-                slope = unsink(slope)
-                return Slope((slope.points[:, None] @ free)[:, 0], slope.radii)
+            def pullback(gradient: Gradient) -> Gradient:
+                gradient = unsink(gradient)
+                return Gradient((gradient.points[:, None] @ free)[:, 0], gradient.radii)
 
             return sunk, pullback
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vfoam.foam.foam import Foam, Pullback, Slope, joint_radii
+from vfoam.foam.foam import Foam, Gradient, Pullback, joint_radii
 from vfoam.shape.mirror import Mirror
 from vfoam.shape.shape import Shape
 
@@ -86,9 +86,9 @@ def sunk_foam(shape: Shape, foam: Foam, least: float, mirror: Mirror = ()) -> tu
     greatest, by_radius = joint_radii(foam.edges, foam.radii, len(foam.points))
     sunk = sink(shape, foam.points, wanted_depth(greatest, least), mirror)
 
-    def pullback(slope: Slope) -> Slope:
-        on_joint = SUNK_SHARE * (slope.points * sunk.by_depth).sum(axis=1)
-        on_points = (slope.points[:, None] @ sunk.by_point)[:, 0]
-        return Slope(on_points, slope.radii + (on_joint[foam.edges] * by_radius).sum(axis=1))
+    def pullback(gradient: Gradient) -> Gradient:
+        on_joint = SUNK_SHARE * (gradient.points * sunk.by_depth).sum(axis=1)
+        on_points = (gradient.points[:, None] @ sunk.by_point)[:, 0]
+        return Gradient(on_points, gradient.radii + (on_joint[foam.edges] * by_radius).sum(axis=1))
 
     return Foam(sunk.points, foam.edges, foam.radii), pullback

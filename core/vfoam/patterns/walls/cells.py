@@ -33,9 +33,9 @@ class Diagram:
     normals: np.ndarray
     stretch: Stretch
 
-    def pull(self, slope: np.ndarray) -> np.ndarray:
+    def pull(self, gradient: np.ndarray) -> np.ndarray:
         """A gradient on the points as a gradient on the seeds."""
-        return pull_to_seeds(self.seeds, self.owners, self.normals, self.points, slope, self.stretch)
+        return pull_to_seeds(self.seeds, self.owners, self.normals, self.points, gradient, self.stretch)
 
 
 def nearest_seeds(seeds: np.ndarray, ends: np.ndarray, stretch: Stretch) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from manifold3d import Manifold
 
 from vfoam.foam.cells import Cells
-from vfoam.foam.foam import Builder, Design, Foam, Pullback, Slope
+from vfoam.foam.foam import Builder, Design, Foam, Gradient, Pullback
 from vfoam.foam.pattern import Pattern
 from vfoam.foam.stretch import Stretch
 from vfoam.part.plates import foam_room, plate_solid
@@ -82,14 +82,14 @@ class Walls(Pattern):
         depth, pull_depth = sink(edges[: diagram.rim], radii[: diagram.rim], count)
         sunk = np.vstack([points[:count] + depth[:, None] * inward, points[count:]])
 
-        def pullback(slope: Slope) -> Slope:
-            on_points, on_radii = slope.points[: len(diagram.points), self.plane], slope.radii.copy()
+        def pullback(gradient: Gradient) -> Gradient:
+            on_points, on_radii = gradient.points[: len(diagram.points), self.plane], gradient.radii.copy()
             on_radii[: diagram.rim] += pull_depth((on_points[:count] * inward).sum(axis=1))
             turn, vectors = np.diff(outline.mitres[outline.edges[segment]], axis=1)[:, 0], outline.vectors[segment]
             on_along = depth * (on_points[:count] * turn).sum(axis=1)
             on_points[:count] += (on_along / (vectors**2).sum(axis=1))[:, None] * vectors
             on_seeds = np.bincount(edge_seeds.ravel(), np.repeat(on_radii / 2, 2), len(design.radii))
-            return Slope(self._lifted(diagram.pull(on_points)), on_seeds)
+            return Gradient(self._lifted(diagram.pull(on_points)), on_seeds)
 
         return Foam(self.origin + self._lifted(sunk), edges, radii, self.axis), pullback
 
@@ -114,12 +114,12 @@ class Walls(Pattern):
             depth, pull_depth = sink(foam.edges[rim], radii[rim], len(start))
             move[held] = (slide[:, None] * vectors + (depth - first_depth)[:, None] * inward)[held]
 
-            def pullback(slope: Slope) -> Slope:
-                on_points, on_radii = slope.points[:, self.plane], slope.radii.copy()
+            def pullback(gradient: Gradient) -> Gradient:
+                on_points, on_radii = gradient.points[:, self.plane], gradient.radii.copy()
                 on_radii[rim] += pull_depth((on_points * inward).sum(axis=1))
                 on_slide = (slides & (wished > 0) & (wished < 1)) * (on_points * vectors).sum(axis=1)
                 on_points[held] = (on_slide[:, None] * per_move)[held]
-                return Slope(self._lifted(on_points), on_radii)
+                return Gradient(self._lifted(on_points), on_radii)
 
             return Foam(foam.points + self._lifted(move), foam.edges, radii, self.axis), pullback
 
@@ -216,4 +216,4 @@ def sink(rim: np.ndarray, radii: np.ndarray, count: int) -> tuple[np.ndarray, Ca
     weights = radii**-SINK_POWER
     total = np.bincount(rim.ravel(), np.repeat(weights, 2), count)
     depth = (np.bincount(rim.ravel(), minlength=count) / np.where(total > 0, total, 1)) ** (1 / SINK_POWER)
-    return depth, lambda slope: (slope[rim] * depth[rim] / total[rim]).sum(axis=1) * weights / radii
+    return depth, lambda gradient: (gradient[rim] * depth[rim] / total[rim]).sum(axis=1) * weights / radii
