@@ -1,17 +1,21 @@
 """What coarsening and local differences cost and lose, on a skinned bone with the sizes of the paper's femur."""
 
+import argparse
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 from manifold3d import Manifold
 
 from vfoam.foam.foam import Design, Gradient
+from vfoam.job.file import read_job
 from vfoam.job.job import Ball, Box, Job, Load, Mesh
 from vfoam.job.settings import FoamSettings
 from vfoam.models.equilibrium import Equilibrium
 from vfoam.models.solid.difference import by_difference
+from vfoam.models.solid.direct import DirectSolver
 from vfoam.models.solid.model import SolidModel
 from vfoam.models.solid.sizing import Resolution
 from vfoam.optimize.measures import compliance
@@ -19,8 +23,8 @@ from vfoam.problem.prepare import prepare
 from vfoam.study import Study, study_of
 
 FINE, COARSE, SEEDS = 220_000, 640, 500
-VARIANTS = [("tetrahedra", degree) for degree in (2, 3, 4, 5)] + [("polyhedra", degree) for degree in (1, 2)]
-STEPS = [0.1, 0.5, 1.0, 2.0, 4.0]
+VARIANTS = [("averaged", 1), ("tetrahedra", 2), ("tetrahedra", 3), ("tetrahedra", 4), ("polyhedra", 1)]
+STEPS = [0.1, 1.0, 4.0]
 
 
 def bone() -> Job:
@@ -67,11 +71,10 @@ def iteration(study: Study, model: SolidModel, step: float | None = None) -> Cal
     return respond
 
 
-def timed(respond: Callable[[Design], Response], design: Design) -> tuple[Response, float, float]:
-    """The response, and its wall and processor time."""
-    wall, processor = time.perf_counter(), time.process_time()
-    response = respond(design)
-    return response, time.perf_counter() - wall, time.process_time() - processor
+def timed(respond: Callable[[Design], Response], design: Design) -> tuple[Response, float]:
+    """The response, and its processor time."""
+    began = time.process_time()
+    return respond(design), time.process_time() - began
 
 
 def cosines(first: Gradient, second: Gradient) -> str:
@@ -80,23 +83,23 @@ def cosines(first: Gradient, second: Gradient) -> str:
 
 
 def coarsening(study: Study) -> None:
-    print(
-        "| Coarse cells | Count | Degree | Compliance | r | Gradient on seeds | on radii | Seconds | CPU s | Speed-up |"
-    )
-    print("|---" * 10 + "|")
-    fine = model_of(study, coarse_cells="none")
-    exact, fine_wall, fine_processor = timed(iteration(study, fine), study.even)
-    figures = f"{exact.compliance:.4g} | | | | {fine_wall:.1f} | {fine_processor:.1f}"
-    print(f"| none | {len(fine.mesh.elements)} | | {figures} | |", flush=True)
-    for cells, degree in [("averaged", 1), *VARIANTS]:
-        averaged = cells == "averaged"
-        model = model_of(study, averaged, coarse_cells="tetrahedra" if averaged else cells, patch_degree=degree)
-        got, wall, processor = timed(iteration(study, model), study.even)
-        error = (got.compliance / exact.compliance - 1) ** 2
+    """Each variant against the direct solve of its own fine mesh. All simplices share one."""
+    print("| Cells | Count | Degree | Unknowns | Fine elements | C | Fine C | r | On seeds | on radii | CPU speed-up |")
+    print("|---" * 11 + "|")
+    references: dict[str, tuple[Response, float]] = {}
+    for name, degree in VARIANTS:
+        cells = "tetrahedra" if name == "averaged" else name
+        model = model_of(study, name == "averaged", coarse_cells=cells, patch_degree=degree)
+        unknowns = model.background.solver.controls.size
+        got, seconds = timed(iteration(study, model), study.even)
+        if cells not in references:
+            model.background = replace(model.background, solver=DirectSolver(model.background.body))
+            references[cells] = timed(iteration(study, model), study.even)
+        exact, fine_seconds = references[cells]
         print(
-            f"| {cells} | {len(model.mesh.cells)} | {degree} | {got.compliance:.4g} | {error:.1e} "
-            f"| {cosines(got.d_compliance, exact.d_compliance)} | {wall:.1f} | {processor:.1f} "
-            f"| {fine_wall / wall:.1f}x, {fine_processor / processor:.1f}x by CPU |",
+            f"| {name} | {len(model.mesh.cells)} | {degree} | {unknowns} | {len(model.mesh.elements)} "
+            f"| {got.compliance:.4g} | {exact.compliance:.4g} | {(got.compliance / exact.compliance - 1) ** 2:.1e} "
+            f"| {cosines(got.d_compliance, exact.d_compliance)} | {fine_seconds / seconds:.1f} |",
             flush=True,
         )
 
@@ -107,17 +110,26 @@ def differences(study: Study) -> None:
     uneven = replace(study.even, radii=study.even.radii * 2 ** np.random.default_rng(0).uniform(-1, 1, SEEDS))
     iteration(study, model, 1.0)(study.even)  # compiles
     for name, design in (("even", study.even), ("0.5 to 2 times", uneven)):
-        exact, _, processor = timed(iteration(study, model), design)
+        exact, processor = timed(iteration(study, model), design)
         print(f"| {name} | analytic | | | {processor:.1f} |")
         for step in STEPS:
-            got, _, processor = timed(iteration(study, model, step), design)
+            got, processor = timed(iteration(study, model, step), design)
             print(
                 f"| {name} | {step} | {cosines(got.d_compliance, exact.d_compliance)} | {processor:.1f} |", flush=True
             )
 
 
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("job", nargs="?", type=Path, help="a job file to coarsen, in place of the bone")
+    path = parser.parse_args().job
+    job = read_job(path) if path else bone()
+    study = study_of(prepare(replace(job, foam=replace(job.foam, cells=SEEDS))))
+    iteration(study, SolidModel(study.problem, study.even_foam, Resolution(fine=5000)))(study.even)  # compiles
+    coarsening(study)
+    if not path:
+        differences(study)
+
+
 if __name__ == "__main__":
-    case = study_of(prepare(bone()))
-    iteration(case, SolidModel(case.problem, case.even_foam, Resolution(fine=5000)))(case.even)  # compiles
-    coarsening(case)
-    differences(case)
+    main()

@@ -1,28 +1,29 @@
 """Small meshes, bodies and foams for the tests of the solid model."""
 
+from functools import cache
+
 import numpy as np
-from scipy.spatial import Voronoi
 
 from vfoam.foam.foam import Foam
 from vfoam.models.solid.elasticity import Body, lame_constants
-from vfoam.models.solid.lattice import tile
-from vfoam.models.solid.mesh import nest
+from vfoam.models.solid.lattice import lattice_mesh
+from vfoam.models.solid.polyhedra import fitted_mesh
 
 YOUNG, POISSON = 1000.0, 0.3
-KINDS = [(dimension, kind) for dimension in (2, 3) for kind in ("simplices", "polyhedra", "irregular")]
+KINDS = [(dimension, kind) for dimension in (2, 3) for kind in ("simplices", "polyhedra")]
 
 
+def ball_depth(points):
+    return 1 - np.linalg.norm(points, axis=1)
+
+
+@cache
 def ball_mesh(dimension, kind, divisions=3):
-    """A nested mesh over the unit ball. Irregular cells are those of a shaken Voronoi diagram."""
-    if kind == "irregular":
-        grid = np.indices((6,) * dimension).reshape(dimension, -1).T - 3
-        grid = np.vstack([grid, grid + 0.5]) * ([1, 1.7] if dimension == 2 else 1)
-        diagram = Voronoi(grid + np.random.default_rng(0).uniform(-0.04, 0.04, grid.shape))
-        inner = diagram.point_region[np.linalg.norm(grid - 0.2, axis=1) < 0.87]
-        tiling = [(diagram.vertices[diagram.regions[each]], np.zeros((1, dimension))) for each in inner]
-        return nest(tiling, divisions, lambda points: np.ones(len(points)), 0.0)
-    tiling = tile(np.outer([-1.0, 1.0], np.ones(dimension)), 0.9, kind == "polyhedra")
-    return nest(tiling, divisions, lambda points: 1 - np.linalg.norm(points, axis=1), 0.0)
+    """A nested mesh over the unit ball, with fine edges of 0.9 / divisions."""
+    bounds = np.outer([-1.0, 1.0], np.ones(dimension))
+    if kind == "polyhedra":
+        return fitted_mesh(bounds, ball_depth, 0.9 / divisions, 0.0, bounds[1:], 7)
+    return lattice_mesh(bounds, ball_depth, 0.9 / divisions, divisions, 0.0)
 
 
 def body_of(mesh, held=None):

@@ -1,9 +1,10 @@
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pytest
 
 from solids import POISSON, YOUNG, ball_mesh, body_of, outer_facets
+from vfoam.models.solid.cell import fill_polyhedron, fill_simplex
 from vfoam.models.solid.direct import DirectSolver
 from vfoam.models.solid.elasticity import Body, lame_constants
 from vfoam.models.solid.mesh import nest
@@ -30,11 +31,15 @@ def test_a_bar_in_tension_has_its_textbook_stress(dimension):
     assert np.abs(body.stress(body.gradients(displacement)) - expected).max() < 1e-9
 
 
-def cantilever_error(dimension, divisions, length=8):
+def row_of_cubes(dimension, length, divisions):
+    eye = np.eye(dimension)
+    kinds = [fill_simplex(np.cumsum([0 * eye[0], *path], axis=0), divisions) for path in permutations(eye)]
+    return nest([(kind, x * eye[0]) for x in range(length) for kind in kinds], lambda points: np.ones(len(points)), 0.0)
+
+
+def cantilever_error(dimension, divisions, length=4):
     """How much stiffer a row of unit cubes is under an end moment than beam theory, which is exact at Poisson 0."""
-    cube = np.array(list(product((0.0, 1.0), repeat=dimension)))
-    row = np.outer(np.arange(length), np.eye(dimension)[0])
-    mesh = nest([(cube, row)], divisions, lambda points: np.ones(len(points)), 0.0)
+    mesh = row_of_cubes(dimension, length, divisions)
     facets, normals = outer_facets(mesh)
     at_tip = np.all(mesh.nodes[facets, 0] > length - 1e-6, axis=1)
     stress = 12 * (mesh.nodes[facets[at_tip], 1] - 0.5)
@@ -46,7 +51,7 @@ def cantilever_error(dimension, divisions, length=8):
     return 1 - compliance / (length / (2 * YOUNG / 12))
 
 
-@pytest.mark.parametrize(("dimension", "divisions"), [(2, 8), (3, 4)])
+@pytest.mark.parametrize(("dimension", "divisions"), [(2, 8), (3, 6)])
 def test_a_cantilever_converges_to_beam_theory_at_second_order(dimension, divisions):
     coarse, fine = cantilever_error(dimension, divisions), cantilever_error(dimension, 2 * divisions)
     assert 0 < fine < 0.03
@@ -54,8 +59,8 @@ def test_a_cantilever_converges_to_beam_theory_at_second_order(dimension, divisi
 
 
 def test_dissection_puts_the_face_in_the_middle_of_a_row_of_cubes_last():
-    cube = np.array(list(product((0.0, 1.0), repeat=3)))
-    mesh = nest([(cube, np.outer(np.arange(4), [1, 0, 0]))], 2, lambda points: np.ones(len(points)), 0.0)
+    cube = fill_polyhedron(*(np.array(list(product(ticks, repeat=3))) for ticks in ((0.0, 1.0), (0.0, 0.5, 1.0))))
+    mesh = nest([(cube, np.array([x, 0, 0])) for x in range(4)], lambda points: np.ones(len(points)), 0.0)
     order = node_order(mesh, mesh.members, len(mesh.nodes))
     middle = np.flatnonzero(np.isclose(mesh.nodes[:, 0], 2))
     assert sorted(order) == list(range(len(mesh.nodes)))

@@ -3,15 +3,15 @@ import pytest
 from scipy.spatial import ConvexHull
 
 from solids import KINDS, ball_mesh, outer_facets
+from vfoam.models.solid.mesh import NestedMesh
+from vfoam.models.solid.polyhedra import fitted_mesh
 
 
 @pytest.mark.parametrize(("dimension", "kind"), KINDS)
 def test_fine_elements_fill_their_cells_and_match_across_faces(dimension, kind):
     mesh = ball_mesh(dimension, kind)
-    whole = [cell for cell in mesh.cells if len(mesh.elements[cell.elements]) == len(cell.kind.elements)]
-    assert whole
-    for cell in whole:
-        assert mesh.sizes[cell.elements].sum() == pytest.approx(ConvexHull(cell.kind.corners).volume)
+    for cell in {each.kind for each in mesh.cells}:
+        assert NestedMesh(cell.nodes, cell.elements, ()).sizes.sum() == pytest.approx(ConvexHull(cell.corners).volume)
     facets, normals = outer_facets(mesh)
     just_outside = mesh.nodes[facets].mean(axis=1) + 1e-6 * normals / np.linalg.norm(normals, axis=1)[:, None]
     offsets = just_outside[:200, None] - mesh.average(mesh.nodes)
@@ -28,4 +28,18 @@ def test_the_mesh_covers_the_shape_with_edges_of_the_asked_length(dimension, kin
     assert np.einsum("na,nad->nd", weights, mesh.nodes[nodes]) == pytest.approx(points)
     corners = mesh.nodes[mesh.elements]
     lengths = np.linalg.norm(corners[:, :, None] - corners[:, None], axis=3)
-    assert lengths[lengths > 0].mean() == pytest.approx(0.9 / 6)
+    assert lengths[lengths > 0].mean() == pytest.approx(0.9 / 6, rel=0.1 if kind == "polyhedra" else 1e-6)
+
+
+def test_polyhedra_share_a_ring_without_slivers_and_are_smallest_where_it_is_busy():
+    def depth(points):
+        return 1 - np.hypot(np.hypot(points[:, 0], points[:, 1]) - 3, points[:, 2])
+
+    mesh = fitted_mesh(np.array([[-4.0, -4, -1], [4, 4, 1]]), depth, 0.4, 0.0, np.array([[4.0, 0, 0]]), 30)
+    inside = mesh.sizes * (depth(mesh.average(mesh.nodes)) > 0)
+    volumes = np.array([inside[cell.elements].sum() for cell in mesh.cells])
+    x = np.array([cell.offset[0] for cell in mesh.cells])
+    assert len(volumes) == 30
+    assert volumes.sum() == pytest.approx(6 * np.pi**2, rel=0.02)
+    assert volumes.min() > 0.1 * volumes.mean()
+    assert volumes[x < 0].mean() > 2 * volumes[x > 2].mean()

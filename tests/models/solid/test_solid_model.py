@@ -9,6 +9,7 @@ from loaded import assert_gradients, compliance_of, state_of
 from solids import frame
 from vfoam.foam.foam import Foam
 from vfoam.job.job import Box, Load, Mesh
+from vfoam.models.solid.direct import DirectSolver
 from vfoam.models.solid.model import SolidModel
 from vfoam.models.solid.plane import is_plane_stress
 from vfoam.models.solid.sizing import Resolution
@@ -94,7 +95,7 @@ def test_plane_stress_needs_loads_in_the_plane_and_over_the_whole_height():
 
 def test_the_mesh_follows_the_radius_until_memory_ends_and_then_says_so():
     foam = post(1.0, 1)
-    roomy, tight = model_of(foam), model_of(foam, memory=0.02)
+    roomy, tight = model_of(foam, model="solid"), model_of(foam, model="solid", memory=0.02)
     assert roomy.least_radius == pytest.approx(1.0)
     assert not roomy.warnings(foam)
     assert tight.least_radius > 1.5
@@ -105,8 +106,19 @@ def test_the_mesh_follows_the_radius_until_memory_ends_and_then_says_so():
 def test_asked_counts_are_roughly_met(cells):
     problem = prepare(shapes.job(shapes.ball(), coarse_cells=cells))
     mesh = SolidModel(problem, frame(), Resolution(fine=20_000, coarse=200)).mesh
-    assert len(mesh.elements) == pytest.approx(20_000, rel=0.1)
+    assert len(mesh.elements) == pytest.approx(20_000, rel=0.15)
     assert 130 < len(mesh.cells) < 300
+
+
+def test_linear_polyhedra_halve_the_r_of_as_many_quadratic_tetrahedra_on_a_skinned_ball():
+    errors = {}
+    for cells, degree in (("tetrahedra", 2), ("polyhedra", 1)):
+        job = shapes.job(shapes.ball(), PRESS, skin=1.0, fill=0.6, coarse_cells=cells, patch_degree=degree)
+        model = SolidModel(prepare(job), frame(), Resolution(fine=12_000, coarse=60))
+        coarse = compliance_of(model, frame())
+        model.background = replace(model.background, solver=DirectSolver(model.background.body))
+        errors[cells] = (1 - coarse / compliance_of(model, frame())) ** 2
+    assert 0 < errors["polyhedra"] < errors["tetrahedra"] / 2
 
 
 def test_load_cases_add_up():

@@ -10,6 +10,8 @@ from vfoam.models.solid.patches import multi_indices, s_patch
 from vfoam.shape.topology import groups
 
 TOLERANCE = 1e-7  # of the extent: far above rounding, far below any fine edge
+FLAT = 1e-11  # of the largest element: a smaller one lies in a face, and only rounding gives it a size
+NEGLIGIBLE = 1e-9  # a patch weight below this is a rounded zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,21 +37,27 @@ class CoarseCell:
             weights.append(np.zeros((len(self.nodes), len(points))))
             weights[-1][on_face] = patch
         merged, index = weld(np.concatenate(controls))
-        return merged, np.hstack(weights) @ np.eye(len(merged))[index]
+        psi = np.hstack(weights) @ np.eye(len(merged))[index]
+        return merged, np.where(psi > NEGLIGIBLE, psi, 0)
 
 
-def fill_cell(corners: np.ndarray, divisions: int) -> CoarseCell:
-    """The cell with each of its edges cut into `divisions` fine ones."""
-    dimension = corners.shape[1]
-    facets = np.concatenate([_facets(face) for face, _ in _faces(corners)])
-    middle = np.broadcast_to(corners.mean(axis=0), (len(facets), 1, dimension))
-    cones = corners[None] if len(corners) == dimension + 1 else np.concatenate([facets, middle], axis=1)
-    nodes, _ = weld((multi_indices(dimension + 1, divisions) / divisions @ cones).reshape(-1, dimension))
-    if dimension == 2:
-        elements = Delaunay(nodes).simplices
-        areas = np.abs(np.linalg.det(nodes[elements[:, 1:]] - nodes[elements[:, :1]]))
-        return CoarseCell(corners, nodes, elements[areas > TOLERANCE * areas.max()])
+def fill_polyhedron(corners: np.ndarray, nodes: np.ndarray) -> CoarseCell:
+    """The cell with these nodes, its corners among them, and their Delaunay mesh.
 
+    On a face that is the Delaunay mesh of the face's own nodes, so two cells that share those match.
+    """
+    elements = Delaunay(nodes).simplices
+    sizes = np.abs(np.linalg.det(nodes[elements[:, 1:]] - nodes[elements[:, :1]]))
+    return CoarseCell(corners, nodes, elements[sizes > FLAT * sizes.max()])
+
+
+def fill_simplex(corners: np.ndarray, divisions: int) -> CoarseCell:
+    """The triangle or tetrahedron with each of its edges cut into `divisions` fine ones."""
+    nodes = multi_indices(len(corners), divisions) / divisions @ corners
+    if len(corners) == 3:
+        return fill_polyhedron(corners, nodes)
+
+    facets = np.array([face for face, _ in _faces(corners)])
     upright = multi_indices(3, divisions - 1)[:, None] + np.eye(3)
     inverted = multi_indices(3, divisions + 1)[:, None] - np.eye(3)
     pieces = np.concatenate([upright, inverted[inverted.min(axis=(1, 2)) >= 0]]) / divisions
@@ -83,14 +91,3 @@ def _faces(corners: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
             face = face[np.argsort(np.arctan2(np.cross(spokes[0], spokes) @ plane[:3], spokes @ spokes[0]))]
         faces.append((face, plane))
     return faces
-
-
-def _facets(face: np.ndarray) -> np.ndarray:
-    """The face as simplices, by a rule that gives the same from either side."""
-    if len(face) <= 3:
-        return face[None]
-    if len(face) == 4:
-        first, second = np.linalg.norm(face[2:] - face[:2], axis=1)
-        if not np.isclose(first, second, atol=0):
-            return np.roll(face, int(second < first), axis=0)[[[0, 1, 2], [0, 2, 3]]]
-    return np.stack([face, np.roll(face, -1, axis=0), np.broadcast_to(face.mean(axis=0), face.shape)], axis=1)

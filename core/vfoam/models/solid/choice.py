@@ -1,8 +1,7 @@
 """Which model `auto` takes."""
 
 from vfoam.foam.foam import Foam
-from vfoam.models.solid.domain import Space
-from vfoam.models.solid.plane import Plane, is_plane_stress
+from vfoam.models.solid.plane import domain_of
 from vfoam.models.solid.sizing import EDGES_PER_RADIUS, Resolution, fine_edge, typical_radius
 from vfoam.problem.problem import Problem
 
@@ -15,7 +14,7 @@ def prefers_solid(problem: Problem, even: Foam) -> bool:
     """
     if not even.lengths.any() or problem.job.goal.aim != "stiffest":
         return False
-    if even.axis is not None and not is_plane_stress(problem, even.axis):
+    domain, radius = domain_of(problem, even.axis), typical_radius(even)
+    if len(domain.axes) > len(even.across):
         return False
-    domain, radius = Space(problem, None) if even.axis is None else Plane(problem, even.axis), typical_radius(even)
     return fine_edge(domain, radius, problem.job.solver, Resolution()) <= radius / EDGES_PER_RADIUS

@@ -14,12 +14,10 @@ from threadpoolctl import ThreadpoolController
 
 from vfoam.linalg.cholesky import Solve, factorize
 from vfoam.linalg.fronts import unknowns
-from vfoam.models.solid.cell import weld
+from vfoam.models.solid.cell import NEGLIGIBLE, weld
 from vfoam.models.solid.elasticity import SHIFT, Body, block_matrix, lower_slots
 from vfoam.models.solid.ordering import node_order
 from vfoam.models.solid.patches import s_patch
-
-NEGLIGIBLE = 1e-12  # a patch weight below this is a rounded zero
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,16 +1,15 @@
-"""Coarse cells that tile space: few kinds, each repeated by translation, so that each kind is meshed once.
+"""Coarse simplices that tile space: few kinds, each repeated by translation, so that each kind is meshed once.
 
-Both tilings group the same simplices, the best-shaped that fill space: equilateral triangles, and the tetrahedra of
-the body-centred cubic lattice. The polyhedra are hexagons and rhombic dodecahedra.
+They are the best-shaped that fill space: equilateral triangles, and the tetrahedra of the body-centred cubic lattice.
 """
 
-from itertools import permutations, product
+from itertools import permutations
 from math import factorial
 
 import numpy as np
 
-Tiling = list[tuple[np.ndarray, np.ndarray]]
-"""For each kind of cell, its corners (k, d) and the offsets (m, d) at which it stands."""
+from vfoam.models.solid.cell import fill_simplex
+from vfoam.models.solid.mesh import Depth, NestedMesh, nest
 
 # Scaled so that the mean edge is 1; a tetrahedron has four edges of length sqrt(3) and two of length 2.
 STEPS = {
@@ -24,21 +23,24 @@ def simplex_size(dimension: int) -> float:
     return float(abs(np.linalg.det(STEPS[dimension]))) / factorial(dimension)
 
 
-def tile(bounds: np.ndarray, edge: float, polyhedra: bool) -> Tiling:
-    """Cells with this mean edge that cover the box `bounds` (2, d), and somewhat more."""
-    dimension = bounds.shape[1]
-    steps = STEPS[dimension] * edge
-    if polyhedra:
-        sums = np.array(list(product((0, 1), repeat=dimension))[1:]) @ steps
-        kinds, moves = [np.concatenate([sums, -sums])], steps + steps.sum(axis=0)
-    else:
-        paths = (np.vstack([np.zeros(dimension), order]) for order in permutations(steps))
-        kinds, moves = [np.cumsum(path, axis=0) for path in paths], steps
+def lattice_mesh(bounds: np.ndarray, depth: Depth, edge: float, divisions: int, margin: float) -> NestedMesh:
+    """The mesh with this mean fine `edge` out to `margin` from the shape, which has these `bounds` (2, d)."""
+    dimension, coarse_edge = bounds.shape[1], edge * divisions
+    steps = STEPS[dimension] * coarse_edge
+    offsets = bounds.mean(axis=0) + lattice_points(steps, (bounds[1] - bounds[0]) / 2 + margin + 1.2 * coarse_edge)
+    placed = []
+    for order in permutations(steps):
+        corners = np.cumsum(np.vstack([np.zeros(dimension), order]), axis=0)
+        kind, middle = fill_simplex(corners, divisions), corners.mean(axis=0)
+        reach = np.linalg.norm(corners - middle, axis=1).max() + margin
+        placed += [(kind, offset) for offset in offsets[depth(offsets + middle) > -reach]]
+    return nest(placed, depth, margin)
 
-    half = (bounds[1] - bounds[0]) / 2 + 1.2 * edge
-    counts = np.ceil(half @ np.abs(np.linalg.inv(moves))).astype(int)
+
+def lattice_points(steps: np.ndarray, half: np.ndarray) -> np.ndarray:
+    """The sums of whole numbers of `steps` (d, d) that lie within `half` (d,) of the origin."""
+    counts = np.ceil(half @ np.abs(np.linalg.inv(steps))).astype(int)
     ranges = [np.arange(-count, count + 1) for count in counts]
-    rest = np.stack(np.meshgrid(*ranges[1:], indexing="ij"), axis=-1).reshape(-1, dimension - 1) @ moves[1:]
-    layers = (first * moves[0] + rest for first in ranges[0])
-    offsets = np.concatenate([layer[np.all(np.abs(layer) <= half, axis=1)] for layer in layers])
-    return [(corners, offsets + bounds.mean(axis=0)) for corners in kinds]
+    rest = np.stack(np.meshgrid(*ranges[1:], indexing="ij"), axis=-1).reshape(-1, len(steps) - 1) @ steps[1:]
+    layers = (first * steps[0] + rest for first in ranges[0])
+    return np.concatenate([layer[np.all(np.abs(layer) <= half, axis=1)] for layer in layers])

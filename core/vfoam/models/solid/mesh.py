@@ -8,8 +8,12 @@ from math import factorial
 import numpy as np
 from scipy.spatial import cKDTree
 
-from vfoam.models.solid.cell import CoarseCell, fill_cell, weld
-from vfoam.models.solid.lattice import Tiling
+from vfoam.models.solid.cell import CoarseCell, weld
+
+CANDIDATES = 24  # elements with the nearest middles, one of which holds a point even where they are uneven
+
+Depth = Callable[[np.ndarray], np.ndarray]
+"""The signed distance of points (n, d) from a shape's boundary, positive inside."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +65,7 @@ class NestedMesh:
 
     def locate(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The nodes (n, d + 1) of the element that holds each point, or comes nearest to it, and their weights."""
-        near = self._middles.query(points, min(8, len(self.elements)))[1].reshape(len(points), -1)
+        near = self._middles.query(points, min(CANDIDATES, len(self.elements)))[1].reshape(len(points), -1)
         weights = np.einsum("nkad,nkd->nka", self.gradients[near], points[:, None] - self._middles.data[near])
         best = np.arange(len(points)), weights.min(axis=2).argmax(axis=1)
         inside = np.maximum(weights[best] + 1 / (self.dimension + 1), 0)
@@ -75,14 +79,8 @@ class NestedMesh:
         return self.nodes[self.elements[:, 1:]] - self.nodes[self.elements[:, :1]]
 
 
-def nest(tiling: Tiling, divisions: int, depth: Callable[[np.ndarray], np.ndarray], margin: float) -> NestedMesh:
-    """Fill the cells, and keep the elements that have a node within `margin` of the shape whose `depth` is given."""
-    placed: list[tuple[CoarseCell, np.ndarray]] = []
-    for corners, offsets in tiling:
-        middle = corners.mean(axis=0)
-        reach = np.linalg.norm(corners - middle, axis=1).max() + margin
-        kind = fill_cell(corners, divisions)
-        placed += [(kind, offset) for offset in offsets[depth(offsets + middle) > -reach]]
+def nest(placed: list[tuple[CoarseCell, np.ndarray]], depth: Depth, margin: float) -> NestedMesh:
+    """Join the cells, each at its offset, and keep the elements that have a node within `margin` of the shape."""
     nodes, index = weld(np.concatenate([kind.nodes + offset for kind, offset in placed]))
     own_nodes = np.split(index, np.cumsum([len(kind.nodes) for kind, _ in placed])[:-1])
     near = depth(nodes) > -margin

@@ -11,14 +11,14 @@ from vfoam.models.solid.coarsening import CoarseSolver
 from vfoam.models.solid.continuum import Background, Continuum
 from vfoam.models.solid.density import BLUR, blurred_radii, d_heaviside, heaviside
 from vfoam.models.solid.direct import DirectSolver
-from vfoam.models.solid.domain import Domain, Space
 from vfoam.models.solid.elasticity import Body, Solver, lame_constants
-from vfoam.models.solid.plane import Plane, is_plane_stress
+from vfoam.models.solid.plane import domain_of
 from vfoam.models.solid.sizing import EDGES_PER_RADIUS, Resolution, background_mesh, fine_edge, typical_radius
 from vfoam.problem.problem import Problem
 from vfoam.shape.patch import Patch
 
 DEGREES = {"auto": 2, "tetrahedra": 4, "polyhedra": 1}  # quick; else the least with the paper's accuracy
+MOST_ON_POLYGONS = 2  # a patch of this degree already has more control points than its face has nodes
 
 
 class SolidModel:
@@ -32,14 +32,13 @@ class SolidModel:
     def __init__(self, problem: Problem, foam: Foam, resolution: Resolution | None = None) -> None:
         resolution, job, axis = resolution or Resolution(), problem.job, foam.axis
         self.problem, self.radius = problem, typical_radius(foam) if foam.lengths.any() else job.foam.min_strut / 2
-        self.axis = axis
-        self.domain: Domain = (
-            Plane(problem, axis) if axis is not None and is_plane_stress(problem, axis) else Space(problem, axis)
-        )
+        self.axis, self.domain = axis, domain_of(problem, axis)
         self.edge = fine_edge(self.domain, self.radius, job.solver, resolution)
         self.blur, self.least_radius = BLUR * self.edge, EDGES_PER_RADIUS * self.edge
         cells = "tetrahedra" if resolution.averaged else job.solver.coarse_cells
-        self.mesh = mesh = background_mesh(self.domain, self.edge, cells == "polyhedra", resolution.coarse)
+        patches = (problem.fixture, *(load.patch for load in problem.loads))
+        busy = self.domain.flatten(np.vstack([patch.sample(self.edge)[0] for patch in patches]))
+        self.mesh = mesh = background_mesh(self.domain, self.edge, cells == "polyhedra", resolution.coarse, busy)
         self.points = self.domain.lift(mesh.nodes)
         self._field = Field(self.points, self.radius, self.blur, axis)
 
@@ -57,6 +56,8 @@ class SolidModel:
 
         direct = cells == "none" or (cells == "auto" and mesh.dimension == 2)
         degree = job.solver.patch_degree or DEGREES.get(cells, 0)
+        if cells == "polyhedra" and mesh.dimension == 3:
+            degree = min(degree, MOST_ON_POLYGONS)
         solver: Solver = DirectSolver(body) if direct else CoarseSolver(body, degree, resolution.averaged)
         self.background = Background(problem, body, solver, replace(shares, plates=plates), axes, contacts, self._probe)
 

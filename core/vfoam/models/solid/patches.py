@@ -1,11 +1,13 @@
 """Bézier S-patches (Loop and DeRose, 1989): smooth interpolation over a segment, a simplex or a convex polygon."""
 
+from functools import cache
 from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.special import factorial
 
 
+@cache
 def multi_indices(count: int, total: int) -> np.ndarray:
     """Every way (n, count) to write `total` as a sum of `count` whole numbers."""
     picks = combinations_with_replacement(range(count), total)

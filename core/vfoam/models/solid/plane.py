@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from vfoam.models.solid.domain import Shares, covered, split
+from vfoam.models.solid.domain import Domain, Shares, Space, covered, split
 from vfoam.problem.problem import Problem
 from vfoam.shape.outline import Outline, across, nearest_edge, shadow
 from vfoam.shape.shape import Shape
@@ -61,6 +61,11 @@ class Plane:
         lifted = np.full((len(vectors), 3), placed * self._problem.shape.bounds[:, self._axis].mean())
         lifted[:, self.axes] = vectors
         return lifted
+
+
+def domain_of(problem: Problem, axis: int | None) -> Domain:
+    """The plane, for walls along `axis` that are in plane stress; else space."""
+    return Plane(problem, axis) if axis is not None and is_plane_stress(problem, axis) else Space(problem, axis)
 
 
 def columns(shape: Shape, axis: int, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -9,21 +9,21 @@ from vfoam.foam.foam import Foam
 from vfoam.job.settings import SolverSettings
 from vfoam.models.solid.density import BLUR
 from vfoam.models.solid.domain import Domain
-from vfoam.models.solid.lattice import simplex_size, tile
-from vfoam.models.solid.mesh import NestedMesh, nest
+from vfoam.models.solid.lattice import lattice_mesh, simplex_size
+from vfoam.models.solid.mesh import NestedMesh
+from vfoam.models.solid.polyhedra import fitted_mesh
 
 EDGES_PER_RADIUS = 2.0  # the paper's rule for a mesh that resolves a strut
 ELEMENTS_PER_GB = {2: 60_000, 3: 120_000}  # 3D: a whole run peaked at 1.6 GB of 2; 2D: less, to keep a step quick
 FRINGE = BLUR + 0.45  # how far the kept elements reach past the shape, in edges: the blur and half an element
-# Fine edges per coarse edge: cells large enough to outweigh Python's overhead, and small enough to stay dense.
-DIVISIONS = {(2, False): 8, (2, True): 6, (3, False): 6, (3, True): 4}  # by dimension and polyhedra or not
+DIVISIONS = {2: 8, 3: 6}  # fine edges per coarse one: enough to outweigh Python's overhead, few enough to stay dense
 
 
 @dataclass(frozen=True)
 class Resolution:
     """For experiments: a mean fine `edge` or a count of `fine` elements, a count of `coarse` cells, plain averaging.
 
-    Counts are met roughly, the coarse one in steps, as a coarse edge is a whole number of fine ones.
+    Counts are met roughly, that of coarse simplices in steps, as their edge is a whole number of fine ones.
     """
 
     edge: float | None = None
@@ -49,15 +49,16 @@ def fine_edge(domain: Domain, radius: float, solver: SolverSettings, resolution:
     return least if resolution.fine else max(least, radius / EDGES_PER_RADIUS)
 
 
-def background_mesh(domain: Domain, edge: float, polyhedra: bool, coarse: int | None) -> NestedMesh:
-    """The nested mesh over the domain, with about `coarse` cells if that is given."""
+def background_mesh(domain: Domain, edge: float, polyhedra: bool, coarse: int | None, busy: np.ndarray) -> NestedMesh:
+    """The nested mesh over the domain, with about `coarse` cells if given. Polyhedra gather at `busy` (n, d)."""
     dimension = domain.bounds.shape[1]
-    padded = domain.bounds + BLUR * edge * np.array([[-1], [1]])
+    if polyhedra:
+        return fitted_mesh(domain.bounds, domain.depth, edge, BLUR * edge, busy, coarse)
 
     def built(divisions: int) -> NestedMesh:
-        return nest(tile(padded, edge * divisions, polyhedra), divisions, domain.depth, BLUR * edge)
+        return lattice_mesh(domain.bounds, domain.depth, edge, divisions, BLUR * edge)
 
-    divisions = DIVISIONS[dimension, polyhedra]
+    divisions = DIVISIONS[dimension]
     meshes = {divisions: built(divisions)}
     while coarse:
         divisions = max(round(divisions * (len(meshes[divisions].cells) / coarse) ** (1 / dimension)), 1)
