@@ -179,6 +179,8 @@ def _check_cells(job: Job) -> None:
     foam = job.foam
     if job.solver.gradient == "difference" and (foam.stretch != 1 or foam.mirror != "none"):
         raise JobError('Local differences know neither a stretch nor a mirror. Set gradient = "analytic".')
+    if job.solver.gradient == "difference" and (foam.surface_cells or foam.net_only):
+        raise JobError('Local differences know no net with cells of its own. Set gradient = "analytic".')
     if foam.stretch == 1:
         return
     along = {axis for axis, share in zip("xyz", foam.stretch_along, strict=True) if abs(share) > 1e-6}

@@ -27,7 +27,8 @@ SIZING_SHARE = 0.3  # of the iterations: radii alone settle within this
 SPLIT_GAIN = 0.97  # a split must pay for the slower steps that follow
 MOST_TO_SPLIT = 1000  # seeds; with more, a doubling could outgrow the memory that the job was checked for
 
-Analyse = Callable[[np.ndarray, np.ndarray], tuple[Analysis, Pullback]]
+Analyse = Callable[[np.ndarray, np.ndarray], tuple[Analysis, Pullback, Measure]]
+"""The analysis, the map from its gradients to the points and radii, and the added volume with a gradient like its."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,9 +162,9 @@ class Search:
         fixed, overcount = self.pattern.problem.plate_volume, self.overcount(analyse(points, radii)[0])
 
         def evaluate(points: np.ndarray, radii: np.ndarray) -> tuple[State, list[Measure]]:
-            analysis, pullback = analyse(points, radii)
+            analysis, pullback, added = analyse(points, radii)
             state = Equilibrium(analysis, self.aim.cases)
-            own_volume = (measures.volume(state) + self._added(analysis.foam) + -fixed) * (1 / overcount)
+            own_volume = (measures.volume(state) + added + -fixed) * (1 / overcount)
             objective, *constraints = (each.pulled(pullback) for each in posed(state, own_volume))
             return state, [regular(objective, points), *constraints]
 
@@ -172,13 +173,16 @@ class Search:
             volume = fixed + (analysis.volumes.sum() + self._added(analysis.foam).value - fixed) / overcount
             yield Iterate(design_of(step), analysis.foam, float(compliance), float(volume), overcount)
 
-    def _analyse_built(self, build: Builder, points: np.ndarray, radii: np.ndarray) -> tuple[Analysis, Pullback]:
+    def _analyse_built(
+        self, build: Builder, points: np.ndarray, radii: np.ndarray
+    ) -> tuple[Analysis, Pullback, Measure]:
         foam, pullback = build(points, radii)
-        return self.model.analyse(foam), pullback
+        return self.model.analyse(foam), pullback, self._added(foam)
 
-    def _analyse_seeds(self, seeds: np.ndarray, radii: np.ndarray) -> tuple[Analysis, Pullback]:
+    def _analyse_seeds(self, seeds: np.ndarray, radii: np.ndarray) -> tuple[Analysis, Pullback, Measure]:
         if self.by_seeds:
-            return self.by_seeds(Design(seeds, radii)), lambda gradient: gradient
+            foam, pullback = self.pattern.build(Design(seeds, radii))
+            return self.by_seeds(Design(seeds, radii)), lambda gradient: gradient, self._added(foam).pulled(pullback)
         return self._analyse_built(lambda *at: self.pattern.build(Design(*at)), seeds, radii)
 
     def _score(self, design: Design) -> float:

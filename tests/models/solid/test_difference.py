@@ -7,6 +7,8 @@ from scipy.spatial import Voronoi
 import shapes
 from loaded import state_of
 from vfoam.foam.foam import Design
+from vfoam.job.checks import check_job
+from vfoam.job.errors import JobError
 from vfoam.models.equilibrium import Equilibrium
 from vfoam.models.solid.difference import by_difference, nearest_struts
 from vfoam.models.solid.model import SolidModel
@@ -15,6 +17,7 @@ from vfoam.optimize import measures
 from vfoam.patterns.struts.pattern import Struts
 from vfoam.patterns.walls.pattern import Walls
 from vfoam.problem.prepare import prepare
+from vfoam.study import study_of
 
 
 def test_the_local_foam_is_the_voronoi_diagram_of_the_nearby_seeds():
@@ -51,3 +54,20 @@ def test_small_differences_agree_with_the_analytic_gradients(kind, edge, radius,
             np.append(s.points, s.radii) for s in (pullback(measure(exact).gradient()), measure(local).gradient())
         )
         assert np.linalg.norm(got - expected) < tolerance * np.linalg.norm(expected)
+
+
+@pytest.mark.parametrize("changes", [{}, {"style": "organic"}, {"self_supporting": True, "process": "filament"}])
+def test_a_search_by_differences_stiffens_any_kind_of_foam(changes):
+    job = shapes.job(
+        cells=8, fill=0.4, model="solid", gradient="difference", memory=0.05, iterations=3, plain=True, **changes
+    )
+    study = study_of(prepare(job))
+    search = study.search(study.aim)
+    start, *_, last = search.state(study.even_foam), *search(study.even)
+    assert last.compliance * last.volume < start.compliance.sum() * study.even_volume
+
+
+@pytest.mark.parametrize("changes", [{"surface_cells": 100}, {"net_only": True}])
+def test_differences_are_refused_for_a_net_that_the_seeds_do_not_make(changes):
+    with pytest.raises(JobError, match="analytic"):
+        check_job(shapes.job(gradient="difference", **changes))
