@@ -75,8 +75,11 @@ def plan(nodes: np.ndarray, paths: np.ndarray) -> Plan:
     return Plan(order, nodes, front(np.arange(len(nodes)), int(depths.max()) - 1))
 
 
-def factorize(tree: Plan, matrices: Callable[[np.ndarray], np.ndarray], width: int) -> Solve:
+def factorize(tree: Plan, matrices: Callable[[np.ndarray], np.ndarray], width: int, stored: type = np.float64) -> Solve:
     """A solver for `width` unknowns a node. `matrices` gives the stiffness of chosen elements, (n, k·width, k·width).
+
+    The factor is worked out in double precision. `stored` in single, it takes half the memory and solves twice as
+    fast, to about four digits.
 
     The top branches of the tree get a thread each, which changes no bit of the result. Raises ArithmeticError if the
     stiffness is not positive definite.
@@ -99,6 +102,7 @@ def factorize(tree: Plan, matrices: Callable[[np.ndarray], np.ndarray], width: i
         if count:
             condense(pivot, side, rest)
             first = width * int(front.nodes[0])
+            pivot, side = pivot.astype(stored, copy=False), side.astype(stored, copy=False)
             factors.append((slice(first, first + count), unknowns(outer, width), pivot, side))
         return factors, (outer[None], rest[None])
 
@@ -108,15 +112,16 @@ def factorize(tree: Plan, matrices: Callable[[np.ndarray], np.ndarray], width: i
 
 
 def _solve(factors: list[Factor], order: np.ndarray, forces: np.ndarray) -> np.ndarray:
-    moved = forces.reshape(len(forces), -1)[order]
+    units = np.maximum(np.abs(forces).max(axis=0), 1e-300)
+    moved = (forces / units).reshape(len(forces), -1)[order].astype(factors[0][2].dtype, copy=False)
     for inner, outer, pivot, side in factors:
         moved[inner] = pivot.T @ moved[inner]
         moved[outer] -= side.T @ moved[inner]
     for inner, outer, pivot, side in reversed(factors):
         moved[inner] = pivot @ (moved[inner] - side @ moved[outer])
-    answer = np.empty_like(moved)
+    answer = np.empty(moved.shape)
     answer[order] = moved
-    return answer.reshape(forces.shape)
+    return answer.reshape(forces.shape) * units
 
 
 def unknowns(nodes: np.ndarray, width: int = 3) -> np.ndarray:

@@ -24,7 +24,7 @@ WIDER = 1.6  # the second grid against the first: it adds a third to the time
 FEWEST_PIECES, MOST_PIECES = 6_000, 13_000  # a few seconds, and about ten
 MOST_ENTRIES = 1.5e7  # of the factor, at 72 bytes each; with the fronts that comes to about 2 GB
 RUNS = 1e6  # about half a second's work; sparser rays sample struts unevenly, which reads soft
-LEAF = 8  # pieces in the smallest front
+LEAF = 5  # pieces in the smallest front
 
 ROUGH = "The foam is very fine for its size, so the part may be less stiff and less strong than reported."
 
@@ -60,7 +60,7 @@ def _size_for(count: int, volume: float, area: float) -> float:
 def _divide(problem: Problem, part: Shape, size: float) -> tuple[Pieces, Plan]:
     grid = grid_around(part.vertices, size, np.sqrt((part.volume / size + part.area / 4) / RUNS))
     pieces = split(scan(part.vertices, part.faces, grid), problem.fixture.triangles.mean(axis=1))
-    return pieces, plan(pieces.nodes, dissect(pieces.bricks, pieces.nodes, LEAF, tries=3))
+    return pieces, plan(pieces.nodes, dissect(pieces.bricks, pieces.nodes, LEAF, tries=1))
 
 
 def extrapolate(fine: Behaviour, wide: Behaviour) -> Behaviour:

@@ -15,6 +15,7 @@ from vfoam.problem.problem import Problem
 from vfoam.shape.patch import Patch
 
 POINTS_PER_BRICK = 3  # along each side, on fixtures and loads
+CHIP = 0.005  # of a brick: a smaller piece is an accident of the grid, and would seem to buckle on its own
 SAMPLES = 150_000
 GOLDEN = (np.sqrt(5) - 1) / 2
 
@@ -41,7 +42,8 @@ class Bricks:
                     found[row] += np.kron(products, per_area)
             return found
 
-        self._solve = fronts.factorize(tree, matrices, width=3)
+        may_lift = any(each.rests is not None for each in self.contacts)  # which is a small difference of large terms
+        self._solve = fronts.factorize(tree, matrices, 3, np.float64 if may_lift else np.float32)
 
     def probe(self, patch: Patch) -> Probe:
         """On the runs, because a sliver is limp anywhere else. Round a hole, the rest takes its share."""
@@ -65,6 +67,7 @@ class Bricks:
         rows = bricks.slope_fit(self.roots, self.size)
         slopes = _rows(rows.reshape(-1, 20), np.repeat(self.pieces.nodes, 12, axis=0), len(self.volumes))
         stress = np.array([bricks.tensor(self.stress_fit(each, 1)[:, 0]) for each in displacement])
+        stress /= 1 + (CHIP * self.size.prod() / self.roots[:, :1, :1] ** 2) ** 2
 
         def pushed(shapes: np.ndarray) -> np.ndarray:
             sloped = (slopes @ np.hstack(list(shapes))).reshape(-1, bricks.LINEAR, 3, len(shapes), 3)

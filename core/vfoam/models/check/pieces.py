@@ -9,6 +9,7 @@ from vfoam.models.check.bricks import NODES
 from vfoam.models.check.scan import TICKS, Runs, ray_position, spread
 from vfoam.shape.topology import groups
 
+SLIVER, SLIVERS = 0.02, 0.002  # of a brick, and in all of the volume: what is left out
 CRUMB = 1e-4  # of the volume: too small for a fixture to get a grip on
 
 
@@ -33,6 +34,7 @@ class Pieces:
 
 def split(runs: Runs, held: np.ndarray) -> Pieces:
     """The pieces of the bodies on which the points `held` (n, 3) lie. Crumbs that the rays cut off are left out."""
+    runs = _without_slivers(runs)
     bricks = runs.bricks
     inner, across = [], []
     for axis in range(3):
@@ -56,6 +58,15 @@ def split(runs: Runs, held: np.ndarray) -> Pieces:
     nodes = np.unique(nodes[kept].ravel(), return_inverse=True)[1].reshape(-1, 20)
     renumber = np.cumsum(kept) - 1
     return Pieces(runs.only(kept[owner]), renumber[owner[kept[owner]]], homes[kept], nodes)
+
+
+def _without_slivers(runs: Runs) -> Runs:
+    """A brick that a strut only grazes would cost as much as a full one."""
+    brick = np.unique(np.ravel_multi_index(runs.bricks.T, runs.grid.counts + 1), return_inverse=True)[1]
+    volumes = np.bincount(brick, runs.volumes)
+    order = np.argsort(volumes, kind="stable")
+    lost = (volumes[order].cumsum() < SLIVERS * volumes.sum()) & (volumes[order] < SLIVER * runs.grid.size.prod())
+    return runs.only(~np.isin(brick, order[lost]))
 
 
 def moments(pieces: Pieces) -> np.ndarray:
