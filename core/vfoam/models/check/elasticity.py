@@ -5,7 +5,7 @@ import scipy.sparse as sp
 
 from vfoam.linalg import fronts
 from vfoam.linalg.eigen import Operator
-from vfoam.models.behaviour import SAFEST, Behaviour, buckling_of
+from vfoam.models.behaviour import HOT_SHARE, SAFEST, Behaviour, buckling_of
 from vfoam.models.boundary import Probe, contacts_of
 from vfoam.models.check import bricks
 from vfoam.models.check.pieces import Pieces, moments
@@ -107,7 +107,9 @@ def behaviour(structure: Bricks, cases: tuple[Case, ...], buckles: bool) -> Beha
         displacement[case], tension[case], stress[case] = shapes @ moved, sampled[:, :3], bricks.von_mises(sampled)
     buckling, buckles_at = np.full(len(cases), SAFEST), np.zeros((len(cases), 3))
     if buckles:
-        buckling, modes = buckling_of(state)
+        hottest = np.quantile(stress[~state.of_role("grip")], 1 - HOT_SHARE, axis=1).max()
+        breaking = structure.material.strength / max(hottest, 1e-300)
+        buckling, modes = buckling_of(state, breaking)
         for case in np.flatnonzero(buckling < SAFEST).tolist():
             buckles_at[case] = points[np.linalg.norm(shapes @ modes[case], axis=1).argmax()]
     volumes = np.full(SAMPLES, pieces.runs.volumes.sum() / SAMPLES)

@@ -1,6 +1,7 @@
 """The connected pieces of material in each brick. Each is an element, so struts that pass close by stay apart."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -22,7 +23,7 @@ class Pieces:
     bricks: np.ndarray
     nodes: np.ndarray
 
-    @property
+    @cached_property
     def node_count(self) -> int:
         return int(self.nodes.max()) + 1
 
