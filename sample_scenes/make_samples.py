@@ -15,14 +15,15 @@ from mathutils import Euler
 FOLDER = Path(__file__).resolve().parent
 
 
-def solid(name, rings):
-    """A closed object through rings of points (rings, points, 3), in mm, with a flat cap on the first and the last."""
+def solid(name, rings, capped=True):
+    """An object through rings of points (rings, points, 3), in mm, `capped` flat on the first and the last."""
     count = rings.shape[1]
     index = np.arange(len(rings) * count).reshape(-1, count)
     after = np.roll(index, -1, axis=1)
     sides = np.stack([index[:-1], after[:-1], after[1:], index[1:]], axis=-1).reshape(-1, 4)
     mesh = bpy.data.meshes.new(name)
-    mesh.from_pydata(rings.reshape(-1, 3).tolist(), [], [*sides.tolist(), index[0, ::-1].tolist(), index[-1].tolist()])
+    caps = [index[0, ::-1].tolist(), index[-1].tolist()] if capped else []
+    mesh.from_pydata(rings.reshape(-1, 3).tolist(), [], [*sides.tolist(), *caps])
     edited = bmesh.new()
     edited.from_mesh(mesh)
     bmesh.ops.recalc_face_normals(edited, faces=edited.faces)
@@ -38,10 +39,11 @@ def solid(name, rings):
     return obj
 
 
-def lathe(name, radii, heights, count=40):
+def lathe(name, radii, heights, count=40, capped=True):
     """Radii are (rings, 1), or (rings, count) for a shape that is not round."""
     angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
-    return solid(name, np.stack(np.broadcast_arrays(radii * np.cos(angles), radii * np.sin(angles), heights), axis=-1))
+    rings = np.broadcast_arrays(radii * np.cos(angles), radii * np.sin(angles), heights)
+    return solid(name, np.stack(rings, axis=-1), capped)
 
 
 def mark(obj, kind, name, weight, **settings):
@@ -71,7 +73,7 @@ def bone():
     knuckle = np.exp(-(((np.abs(along) - 0.85) / 0.33) ** 2))
     lobes = np.cos(2 * np.linspace(0, 2 * np.pi, 32, endpoint=False))
     obj = lathe("Bone", (12 + knuckle * (10 + 5 * lobes)) * (1 - along**10) ** 0.5, 55 * (along - along[0]), 32)
-    obj.vfoam.surface = "Skin"
+    obj.vfoam.surface, obj.vfoam.style, obj.vfoam.aim = "Skin", "truss", "stiffest"
     mark(obj, "FIXTURE", "Foot", lambda x, y, z: z < 3)
     mark(obj, "LOAD", "Head", lambda x, y, z: z > 98 and x > 3, amount=20, direction="CUSTOM", vector=(-0.3, 0, -1))
 
@@ -85,7 +87,7 @@ def insole():
     rings = np.broadcast_arrays(240 * (along - 0.5), middle + half * across, top * (19 - 7 * along))
     obj = solid("Insole", np.stack(rings, axis=-1))
     obj.vfoam.printer = "powder"
-    obj.vfoam.material_preset = "TPU"
+    obj.vfoam.material_preset, obj.vfoam.style, obj.vfoam.aim, obj.vfoam.goal.sink = "TPU", "truss", "cushion", 0.1
     obj.vfoam.foam.pad, obj.vfoam.foam.min_strut, obj.vfoam.foam.cells = 1.2, 1.6, 200
 
     def pressure(x, y, z):
@@ -95,12 +97,14 @@ def insole():
 
     mark(obj, "FIXTURE", "Ground", lambda x, y, z: z == 0)
     mark(obj, "LOAD", "Foot", pressure, unit="KPA", amount=120)
+    mark(obj, "SINK", "Softer", pressure, sink=1.5)
 
 
 def dome():
     rise = np.linspace(0, np.pi / 2 - 0.1, 13)[:, None]
     radii, angles = np.r_[np.full_like(rise, 28), np.full_like(rise, 45)], np.r_[rise[::-1], rise]
     obj = lathe("Dome", radii * np.cos(angles), radii * np.sin(angles))
+    obj.vfoam.aim, obj.vfoam.mirror = "stiffest", (True, True, False)
     mark(obj, "FIXTURE", "Rim", lambda x, y, z: z == 0)
     mark(obj, "LOAD", "Crown", lambda x, y, z: z > 42, amount=30)
 
@@ -108,7 +112,7 @@ def dome():
 def shear_cube():
     square = [(-20, -20), (20, -20), (20, 20), (-20, 20)]
     obj = solid("Cube", np.array([[(x, y, z) for x, y in square] for z in (0, 40)], float))
-    obj.vfoam.foam.pad = 1.0
+    obj.vfoam.foam.pad, obj.vfoam.style, obj.vfoam.aim, obj.vfoam.goal.spread = 1.0, "truss", "stiffest", 0
     mark(obj, "FIXTURE", "Bottom", lambda x, y, z: z == 0)
     mark(obj, "LOAD", "Top", lambda x, y, z: z == 40, unit="N", amount=100, direction="X")
 
@@ -126,7 +130,14 @@ def suzanne():
     mark(obj, "FIXTURE", "Table", lambda x, y, z: height(y, z) < -0.33)
     mark(obj, "SOLID", "Face", lambda x, y, z: y < -0.5, depth=0.8)
     mark(obj, "LOAD", "Crown", lambda x, y, z: z > 0.7 and y > -0.6, amount=10)
-    obj.vfoam.stiffest = 0.6
+
+
+def lamp():
+    rise, turn = np.linspace(0, 1, 36)[:, None], np.linspace(0, 2 * np.pi, 72, endpoint=False)
+    radii = (26 + 20 * np.sin(np.pi * (0.1 + 0.9 * rise) ** 0.8) ** 2) * (1 + 0.05 * np.cos(6 * (turn - rise)))
+    obj = lathe("Lamp", radii, 110 * rise, len(turn), capped=False)
+    obj.vfoam.surface, obj.vfoam.aim, obj.vfoam.molten, obj.vfoam.foam.stretch = "Net Only", "stiffest", 0.8, 1.5
+    mark(obj, "CELLS", "Finer", lambda x, y, z: max(1 - z / 70, 0), factor=0.5)
 
 
 def frame(obj):
@@ -146,16 +157,13 @@ def frame(obj):
 
 
 def main():
-    for sample in (bracket, bone, insole, dome, shear_cube, suzanne):
+    for sample in (bracket, bone, insole, dome, shear_cube, suzanne, lamp):
         bpy.ops.wm.read_homefile(use_empty=True)
         sample()
         frame(bpy.context.object)
         bpy.context.preferences.filepaths.save_version = 0
         bpy.ops.wm.save_as_mainfile(filepath=str(FOLDER / f"{sample.__name__}.blend"), compress=True)
-        if sample not in (
-            bracket,
-            suzanne,
-        ):  # bracket.toml is written to be read; Suzanne's mesh is Blender's, and large
+        if sample not in (bracket, suzanne):  # bracket.toml is written to be read, and Suzanne is Blender's
             bpy.ops.vfoam.export_job(filepath=str(FOLDER / f"{sample.__name__}.toml"))
 
 

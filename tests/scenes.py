@@ -21,15 +21,18 @@ def mark(obj, kind, where, name=None, weight=lambda co: 1.0, **settings):
     return region
 
 
-def cube(loaded=True, iterations=3, name="Cube", spread=0, **placement):
-    """Blender's own 2 m cube as a job of a few seconds: 20 mm, held below and sheared above by 10 N."""
+def cube(loaded=True, iterations=3, name="Cube", spread=0, style="truss", **placement):
+    """Blender's own 2 m cube as a job of a few seconds: 20 mm, held below and sheared above by 10 N.
+
+    It is a truss, which is the quickest to build.
+    """
     bpy.ops.mesh.primitive_cube_add(**placement)
     obj = bpy.context.object
     obj.name = name
     bpy.ops.vfoam.set_up()
     setup = obj.vfoam
     setup.size, setup.fill, setup.foam.cells, setup.foam.pad = 20, 30, 8, 1.0
-    setup.solver.iterations = iterations
+    setup.solver.iterations, setup.foam.style = iterations, style
     if spread is not None:
         setup.goal.spread = spread
     if loaded:
@@ -48,11 +51,11 @@ def marked_area(job, region):
     return np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1).sum() / 2
 
 
-def tried(addon):
+def tried(addon, folded=False):
     """The panel once the trial of the active shape's set-up is in."""
     bpy.context.view_layer.update()
     tick_until(addon.live, lambda: addon.live.watch(bpy.context.object))
-    return panel(addon)
+    return panel(addon, folded)
 
 
 def world_bounds(obj):
@@ -79,15 +82,17 @@ def tick_until(live, done, seconds=240):
 
 
 class Layout:
-    """Records what a panel says, with every section open, and fails on a field, icon or operator that is not there.
+    """Records what a panel says, and fails on a field, icon or operator that is not there.
 
+    Its sections are all open, or `folded` as a newcomer finds them.
     It shares out its width much as Blender does, to tell which texts would be cut.
     """
 
-    def __init__(self, parent=None, kind="column", factor=0, needs=0, width=0):
+    def __init__(self, parent=None, kind="column", factor=0, needs=0, width=0, folded=False):
         self.parent, self.enabled, self.ui_units_x, self.children = parent, True, 0, []
         self.kind, self.factor, self.needs, self._width = kind, factor, needs, width
-        self.items = parent.items if parent else []
+        self.items, self.fields = (parent.items, parent.fields) if parent else ([], [])
+        self.folded = parent.folded if parent else folded
         if parent:
             parent.children.append(self)
 
@@ -104,7 +109,7 @@ class Layout:
         return Layout(self, "split", factor)
 
     def panel(self, key, default_closed):
-        return Layout(self), Layout(self)
+        return Layout(self), None if self.folded and default_closed else Layout(self)
 
     def label(self, text="", icon="NONE", edges=4, **_):
         assert icon in bpy.types.UILayout.bl_rna.functions["label"].parameters["icon"].enum_items
@@ -115,6 +120,7 @@ class Layout:
     def prop(self, data, key, *_, text=None, expand=False, toggle=False, icon=None, **__):
         about = data.bl_rna.properties[key]
         assert about.description, f"{key} has no tooltip"
+        self.fields.append(key)
         value, name = getattr(data, key), about.name if text is None else text
         if icon and not name:
             self.template_icon(icon, 1)
@@ -179,7 +185,7 @@ class Layout:
         return layout is None
 
 
-def panel(addon):
-    layout = Layout(width=addon.layout.sidebar() - 47)  # the tabs and the edges, by a screenshot
+def panel(addon, folded=False):
+    layout = Layout(width=addon.layout.sidebar() - 47, folded=folded)  # the tabs and the edges, by a screenshot
     addon.panel.draw(layout, bpy.context)
     return layout

@@ -17,7 +17,7 @@ from vfoam.job.overrides import overridden
 from vfoam.job.settings import SolverSettings
 from vfoam.storage import batch
 
-from . import jobs, survey, worker
+from . import jobs, live, survey, worker
 
 _handles: list[Any] = []
 
@@ -97,7 +97,7 @@ def _attempt(name: str, shape: Any, path: Path, arguments: argparse.Namespace) -
         nonlocal code
         batch.check_output(path, arguments.files)
         try:
-            with worker.blocking("save", _job(shape, arguments), out=str(path.resolve())) as task:
+            with live.blocking("save", _job(shape, arguments), out=str(path.resolve())) as task:
                 ended = task.wait()
         except worker.WorkerError as error:
             code = batch.FAULT

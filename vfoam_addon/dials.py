@@ -1,12 +1,12 @@
-"""The fields up front. They store nothing: each shows stored settings in an artist's terms, and sets them."""
+"""Fields that store nothing: each shows stored settings in an artist's terms, and sets them."""
 
 import math
 from collections.abc import Callable
 from typing import Any
 
-from bpy.props import BoolProperty, EnumProperty, FloatProperty
+from bpy.props import BoolProperty, BoolVectorProperty, EnumProperty, FloatProperty
 
-from vfoam.job.presets import LINING, MATERIALS, PROCESSES
+from vfoam.job.presets import LINE_WIDTH, LINING, MATERIALS, PROCESSES
 from vfoam.job.settings import FoamSettings, PrintSettings, described
 from vfoam.job.values import SECTIONS
 
@@ -15,15 +15,21 @@ from . import fields, jobs, live, survey
 FOAM = described(FoamSettings)
 SKIN = 1.0  # mm: a skin's first thickness, which every process can print
 FLAT = 0.7  # walls stand upright, unless the shape is thinner another way than this share of its height
+STOUT = 5.0  # thinnest struts: a shape with less of twice its volume over its area is too slim for struts of filament
 USUAL_MATERIAL = {"filament": "PLA", "resin": "Resin", "powder": "Nylon"}
 PRINTERS = {
-    "filament": "Melts a spool of plastic (FDM). Starts you on upright walls, which need no support",
+    "filament": "Melts a spool of plastic (FDM). A slim part starts on upright walls, which can be thinner than struts",
     "resin": "Cures liquid resin with light (SLA, MSLA). A skin gets drain holes",
     "powder": "Fuses nylon powder (SLS, MJF), as print services do. A skin gets drain holes",
 }
 PATTERNS = {
-    "struts": "Struts in all directions: the lightest foam. A filament printer needs support for it",
+    "struts": "Struts in all directions",
     "walls": "Upright walls, like a honeycomb: they print on any printer with no support",
+}
+STYLES = {
+    "organic": "A smooth lace that lies flush with the surface, over struts with rounded joints",
+    "truss": "Straight rods: the stiffest for its weight",
+    "walls": PATTERNS["walls"],
 }
 AIMS = {
     "lightest": "As light as it can be while it holds its load. The fill is the result",
@@ -31,7 +37,11 @@ AIMS = {
     "cushion": "Soft: the loaded surface sinks by the depth that you give",
     "sturdy": "For an ornament: it stands on its base and takes a firm grip anywhere. Needs no marks",
 }
-SURFACES = {"Open Net": "The cells show at the surface", "Skin": "A closed skin hides the foam and keeps every detail"}
+SURFACES = {
+    "Open Net": "The cells show at the surface, with foam inside",
+    "Skin": "A closed skin hides the foam and keeps every detail",
+    "Net Only": "No foam inside, as for a lamp or a vase. The shape may be an open sheet",
+}
 
 
 def dial(kind: Callable, name: str, tip: str, get: Callable, put: Callable, **more: Any) -> Any:
@@ -53,7 +63,7 @@ def choice(name: str, tip: str, items: dict[str, str], get: Callable, put: Calla
 
 
 def current(setup: Any, key: str) -> Any:
-    """The fill or the cells: the user's, or else what Auto last chose."""
+    """The fill, the cells or the surface cells: the user's, or else what Auto last chose."""
     return getattr(setup.foam, key) or live.chosen(setup.id_data).get(key) or getattr(FoamSettings, key)
 
 
@@ -70,6 +80,18 @@ def cell_size(setup: Any, cells: int) -> float:
     return math.pow(extent / cells, 1 / dimension)
 
 
+def net_size(setup: Any) -> float:
+    return math.sqrt(jobs.area(setup.id_data) / (current(setup, "surface_cells") or current(setup, "cells")))
+
+
+def set_net_size(setup: Any, value: float) -> None:
+    setup.foam.surface_cells = _count(jobs.area(setup.id_data) / value**2)
+
+
+def _count(cells: float) -> int:
+    return round(min(max(cells, FOAM["cells"].low or 1), FOAM["cells"].high or 1))
+
+
 def size(setup: Any) -> float:
     return float(survey.recent(setup.id_data).size.max()) * jobs.millimetres(setup.id_data)
 
@@ -84,7 +106,25 @@ def set_printer(setup: Any, process: str) -> None:
         set_material(setup, USUAL_MATERIAL[process])
     setup.print.process = process
     setup.print.drain = PROCESSES[process].drain
-    set_pattern(setup, "walls" if process == "filament" else "struts")
+    setup.print.line_width = LINE_WIDTH * (process == "filament" and setup.print.self_supporting)
+    set_pattern(setup, "walls" if process == "filament" and not _suits_filament_struts(setup) else "struts")
+
+
+def _suits_filament_struts(setup: Any) -> bool:
+    obj, least = setup.id_data, STOUT * PROCESSES["filament"].min_strut
+    return setup.foam.net_only or (setup.print.self_supporting and 2 * jobs.volume(obj) >= least * jobs.area(obj))
+
+
+def style(setup: Any) -> str:
+    return "walls" if setup.foam.pattern == "walls" else setup.foam.style
+
+
+def set_style(setup: Any, style: str) -> None:
+    """Walls keep the style that was there, which says whether their corners are round."""
+    if style != "walls":
+        setup.foam.style = style
+    if (style == "walls") != (setup.foam.pattern == "walls"):
+        set_pattern(setup, "walls" if style == "walls" else "struts")
 
 
 def set_pattern(setup: Any, pattern: str) -> None:
@@ -93,6 +133,7 @@ def set_pattern(setup: Any, pattern: str) -> None:
         sides = survey.recent(setup.id_data).size * (1, 1, FLAT)
         set_axis(setup, "xyz"[sides.argmin()] if pattern == "walls" else "z")
     setup.foam.pattern = pattern
+    setup.foam.net_only &= pattern == "struts"
     setup.foam.min_strut = process.min_wall if pattern == "walls" else process.min_strut
 
 
@@ -117,11 +158,31 @@ def set_material(setup: Any, name: str) -> None:
 
 def set_cell_size(setup: Any, value: float) -> None:
     extent, dimension = _extent(setup)
-    setup.foam.cells = round(min(max(extent / value**dimension, FOAM["cells"].low or 1), FOAM["cells"].high or 1))
+    setup.foam.cells = _count(extent / value**dimension)
+
+
+def surface(setup: Any) -> str:
+    return "Skin" if setup.foam.skin else "Net Only" if setup.foam.net_only else "Open Net"
 
 
 def set_surface(setup: Any, surface: str) -> None:
+    if surface == "Net Only" and setup.foam.pattern == "walls":
+        set_pattern(setup, "struts")
+    setup.foam.net_only = surface == "Net Only"
     setup.foam.skin = (setup.foam.skin or SKIN) if surface == "Skin" else 0.0
+
+
+def set_mirror(setup: Any, chosen: Any) -> None:
+    setup.foam.mirror = "".join(axis for axis, on in zip("xyz", chosen, strict=True) if on) or "none"
+
+
+def slider(key: str, name: str, tip: str) -> Any:
+    """One of the foam's settings, under a name that says what its two ends do."""
+    return dial(
+        FloatProperty, name, tip,
+        lambda setup: getattr(setup.foam, key), lambda setup, value: setattr(setup.foam, key, value),
+        min=FOAM[key].low, max=FOAM[key].high, subtype="FACTOR", precision=2 if FOAM[key].high == 1 else 1,
+    )  # fmt: skip
 
 
 def automatic(key: str, what: str) -> Any:
@@ -144,7 +205,6 @@ def switch(key: str, group: str, name: str, first: Callable[[Any], float]) -> An
 SWITCHES: dict[str, tuple[str, str, Callable[[Any], float]]] = {
     "lining": ("foam", "Solid Bolt Holes", lambda setup: LINING),
     "max_deflection": ("goal", "Limit the Bend", lambda setup: 1.0),
-    "surface_cells": ("foam", "Finer Surface Net", lambda setup: 2 * current(setup, "cells")),
     "strut": ("foam", "Thickness, Not Fill", lambda setup: 2 * setup.foam.min_strut),
     "max_strut": ("foam", "Limit Thickness", lambda setup: 4 * setup.foam.min_strut),
     "drain": (
@@ -170,6 +230,21 @@ DIALS = {
     ),
     "aim": choice("Aim", "What the part is for", AIMS, jobs.aim, lambda setup, aim: setattr(setup.goal, "aim", aim)),
     "pattern": choice("Pattern", FOAM["pattern"].help, PATTERNS, lambda setup: setup.foam.pattern, set_pattern),
+    "style": choice("Style", "What the foam is made of", STYLES, style, set_style),
+    "round_walls": dial(
+        BoolProperty, "Round Corners", "Round the corners where walls meet",
+        lambda setup: setup.foam.style == "organic",
+        lambda setup, on: setattr(setup.foam, "style", "organic" if on else "truss"),
+    ),
+    "molten": slider("blend", "Crisp to Molten", "Left keeps joints and holes angular; right melts them round"),
+    "contrast": slider(
+        "contrast", "Thick to Thin",
+        "How many times as thick as the thinnest a strut may get where the load runs. Low is even, high is stiff",
+    ),
+    "mirror": dial(
+        BoolVectorProperty, "Mirror", FOAM["mirror"].help,
+        lambda setup: [axis in setup.foam.mirror for axis in "xyz"], set_mirror, subtype="XYZ",
+    ),
     "axis": choice(
         FOAM["axis"].label, FOAM["axis"].help,
         {axis: f"Walls stand along {axis.upper()}; print with that side up" for axis in FOAM["axis"].choices},
@@ -185,12 +260,14 @@ DIALS = {
         lambda setup: cell_size(setup, current(setup, "cells")), set_cell_size,
         min=0.1, max=1e4, soft_min=1, precision=1, step=50,
     ),
+    "net_size": dial(
+        FloatProperty, "Cell Size (mm)", "About how wide a cell of the net is. They are finer where the form is fine",
+        net_size, set_net_size, min=0.1, max=1e4, soft_min=1, precision=1, step=50,
+    ),
+    "auto_net": automatic("surface_cells", "a cell size"),
     "auto_fill": automatic("fill", "a fill"),
     "auto_cells": automatic("cells", "a cell size"),
-    "surface": choice(
-        "Surface", "What the outside of the part is", SURFACES,
-        lambda setup: "Skin" if setup.foam.skin else "Open Net", set_surface,
-    ),
+    "surface": choice("Surface", "What the outside of the part is", SURFACES, surface, set_surface),
     "stiffest": dial(
         FloatProperty, "Regular to Stiffest", "Left keeps the cells even and tidy; right lets them follow the load",
         lambda setup: 1 - setup.foam.regularity, lambda setup, value: setattr(setup.foam, "regularity", 1 - value),

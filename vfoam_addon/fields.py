@@ -12,7 +12,7 @@ from mathutils import Vector
 from vfoam.job.settings import Setting, described
 from vfoam.job.values import SECTIONS
 
-AUTOMATIC = ("fill", "cells")  # stored as 0 until the user sets them
+AUTOMATIC = ("fill", "cells", "surface_cells")  # stored as 0 until the user sets them
 
 
 def typed(value: Any) -> Any:

@@ -17,7 +17,7 @@ from vfoam.shape import units
 from . import fields, regions
 from .survey import Survey, recent
 
-# Of what a .blend stores. Version 1 has no goal, lining or standing fixture, and the job file's defaults stand in.
+# Of what a .blend stores. Version 1 has no goal, style, lining or standing fixture: the job file's defaults stand in.
 VERSION = 2
 PRINTABLE = (10.0, 500.0)  # mm: the longest side of what desktop printers make
 DOWN = (0.0, 0.0, -1.0)
@@ -49,6 +49,11 @@ def volume(obj: Any) -> float:
     return recent(obj).volume * millimetres(obj) ** 3
 
 
+def area(obj: Any) -> float:
+    """In mm², for drawing."""
+    return recent(obj).area * millimetres(obj) ** 2
+
+
 def is_loaded(setup: Any) -> bool:
     return setup.own_weight or any(region.kind == "LOAD" for region in setup.regions)
 
@@ -60,6 +65,12 @@ def aim(setup: Any, foam: Any = None) -> str:
     if (foam or setup.foam).fill or (foam or setup.foam).strut:
         return "stiffest"
     return "lightest" if is_loaded(setup) else "sturdy"
+
+
+def has_net(setup: Any) -> bool:
+    """Whether an organic net shows, which has cells of its own."""
+    foam, windows = setup.foam, any(region.kind == "OPEN" for region in setup.regions)
+    return foam.style == "organic" and foam.pattern == "struts" and (not foam.skin or windows)
 
 
 def is_even(setup: Any) -> bool:
@@ -77,8 +88,8 @@ def obstacle(obj: Any, survey: Survey) -> str:
         return "The mesh has no faces. Pick a solid shape."
     if not np.isfinite(survey.size).all():
         return "The mesh has vertices with no valid position. Delete them."
-    if survey.size.min() <= 1e-6 * survey.size.max():
-        return "The shape is flat. Give it a thickness, for example with a Solidify modifier."
+    if survey.size.min() <= 1e-6 * survey.size.max() and not setup.foam.net_only:
+        return "The shape is flat. Choose Net Only, or give it a thickness with a Solidify modifier."
     if survey.size.max() * millimetres(obj) < LEAST_STRUTS_ACROSS * setup.foam.min_strut:
         return f"The part is too small to hold a cell. Raise Size to {LEAST_STRUTS_ACROSS * setup.foam.min_strut:g} mm."
     problems = (_region_obstacle(obj, survey, region) for region in setup.regions)
@@ -88,6 +99,8 @@ def obstacle(obj: Any, survey: Survey) -> str:
 def _region_obstacle(obj: Any, survey: Survey, region: Any) -> str:
     if region.group not in survey.groups:
         return f'There is no vertex group "{region.group}". Pick another, or remove it from the list.'
+    if not survey.has(region.group) and obj.mode == "WEIGHT_PAINT":
+        return f'"{region.group}" is empty so far. Paint on the shape.'
     if not survey.has(region.group):
         cure = "Apply any Remesh modifier, then mark it again." if obj.modifiers else "Mark or paint some faces."
         return f'The vertex group "{region.group}" is empty. {cure}'
@@ -97,6 +110,8 @@ def _region_obstacle(obj: Any, survey: Survey, region: Any) -> str:
         return f'The load "{region.group}" is zero. Give it an amount and a direction.'
     if region.kind == "DRAIN" and not obj.vfoam.foam.skin:
         return "An open net needs no drain hole. Choose Skin, or remove the hole from the list."
+    if region.kind == "OPEN" and not obj.vfoam.foam.skin:
+        return f'The net is open everywhere already. Choose Skin, or remove "{region.group}" from the list.'
     if region.kind == "SINK" and aim(obj.vfoam) != "cushion":
         return f'Only a cushion has a depth to sink by. Choose that aim, or remove "{region.group}" from the list.'
     return ""
@@ -115,7 +130,7 @@ def _aim_obstacle(setup: Any) -> str:
 
 
 def job_of(obj: Any, survey: Survey, overrides: Sequence[str] = ()) -> Job:
-    """The job, in mm from the object's origin. A fill or cells of 0 is Auto."""
+    """The job, in mm from the object's origin. A fill, cells or surface_cells of 0 is Auto."""
     if problem := obstacle(obj, survey):
         raise JobError(problem)
     setup, unit = obj.vfoam, millimetres(obj)
@@ -127,8 +142,12 @@ def job_of(obj: Any, survey: Survey, overrides: Sequence[str] = ()) -> Job:
     )
     foam = overridden(job, overrides).foam
     job = overridden(replace(job, goal=replace(job.goal, aim=aim(setup, foam))), overrides)
+    if job.print.process == "powder":  # the set-up keeps the switch, for when another printer is chosen
+        job = replace(job, print=replace(job.print, self_supporting=False))
     if job.goal.aim != "stiffest":
         return replace(job, foam=replace(job.foam, fill=0.0, strut=0.0))
+    if job.foam.strut:
+        job = replace(job, foam=replace(job.foam, fill=0.0))
     return job if is_loaded(setup) else replace(job, solver=replace(job.solver, iterations=0))
 
 

@@ -5,8 +5,9 @@ through undo and renaming.
 """
 
 import atexit
+import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,7 +17,9 @@ from vfoam.job.errors import JobError
 from vfoam.job.job import Job
 
 from . import condition, fields, jobs, parts, recheck, survey
-from .worker import Task, Worker
+from .delivery import Delivery
+from .survey import find
+from .worker import Task, Worker, automatic
 
 TICK = 0.05  # seconds
 SETTLE = 0.15  # seconds without a change before a set-up is tried
@@ -27,7 +30,7 @@ TRIAL_TRIANGLES = 300_000  # a larger mesh takes too long to send on every chang
 
 @dataclass
 class Work:
-    """A task for one object. `finish` gives the object the result."""
+    """A task for one object. `finish` gives the object the result, and a run's `delivery` its parts on the way."""
 
     kind: str
     uid: int
@@ -36,6 +39,7 @@ class Work:
     task: Task
     fingerprint: tuple
     finish: Callable[[Any, dict[str, Any]], Any] | None = None
+    delivery: Delivery | None = None
     earlier_steps: int = 0  # of the part that it goes on from
     steps: int = 0
     paced: bool = True  # false for an aim that corrects its part, as nobody knows how often
@@ -56,7 +60,6 @@ class Verdict:
 
     fingerprint: tuple
     outcome: dict[str, Any]
-    work: Work | None = None
 
 
 @dataclass
@@ -65,19 +68,16 @@ class State:
     run: Work | None = None
     trial: Work | None = None  # the even foam: it finds what the core would refuse, and is the preview
     verdict: Verdict | None = None
+    sketch: Work | None = None  # the last trial that gave a foam to draw
     wanted: tuple | None = None  # the fingerprint of the set-up in the panel
     previewing: int | None = None  # the shape whose trial is drawn
     failure: dict[str, Any] | None = None  # how the last run ended, if badly
-    chosen: dict[int, dict[str, Any]] = field(default_factory=dict)  # what Auto last chose for each shape
+    chosen: dict[int, dict[str, Any]] = field(default_factory=dict)  # for each shape, what trials chose and found
     clicking: Any = None  # the session of marking by clicks
     changed: float = 0.0
 
 
 state = State()
-
-
-def find(uid: int) -> Any:
-    return next((obj for obj in bpy.data.objects if obj.session_uid == uid and obj.users_scene), None)
 
 
 def watch(shape: Any) -> dict[str, Any] | None:
@@ -112,10 +112,11 @@ def start(shape: Any, surveyed: survey.Survey, design: bytes | None = None, befo
         cancel()
     run = state.run = _begin("run", shape, surveyed, jobs.job_of(shape, surveyed), design)
     run.paced = jobs.aim(shape.vfoam) == "stiffest"
-    earlier, run.earlier_steps = (before.session_uid, len(parts.gains(before)) - 1) if before else (0, 0)
-    run.finish = lambda shape, report: parts.add_part(shape, run.origin, run.task.folder, report, find(earlier))
-    if state.verdict and state.verdict.work and state.verdict.fingerprint == state.run.fingerprint and not design:
-        state.run.task.foam = state.verdict.work.task.foam
+    run.earlier_steps = len(parts.gains(before)) - 1 if before else 0
+    delivery = run.delivery = Delivery(run.origin, before.session_uid if before else 0)
+    run.finish = lambda shape, report: delivery.deliver(shape, run.task.folder, report)
+    if state.sketch and state.sketch.fingerprint == run.fingerprint and not design:
+        run.task.foam = state.sketch.task.foam
     state.failure = state.previewing = state.wanted = None
     _wake()
 
@@ -148,11 +149,35 @@ def cancel() -> None:
     state.worker = state.run = state.trial = None
 
 
-def _begin(kind: str, shape: Any, surveyed: survey.Survey, job: Job, start: bytes | None = None) -> Work:
-    if state.worker and not state.worker.alive:
+@contextlib.contextmanager
+def blocking(kind: str, job: Job, start: bytes | None = None, **request: str) -> Iterator[Task]:
+    """A finished task, for a script. It borrows an idle worker, and leaves one, since each takes seconds to start."""
+    if state.worker and state.worker.alive and not (state.run or state.trial):
+        worker, state.worker = state.worker, None
+    else:
+        worker = Worker()
+    task = None
+    try:
+        task = Task(worker, kind, job, start, **request)
+        task.wait()
+        yield task
+    finally:
+        if task:
+            task.discard()
+        if state.worker or worker.failed or (task and not task.outcome):
+            worker.close()
+        else:
+            state.worker, state.changed = worker, time.monotonic()
+            _wake()
+
+
+def _begin(
+    kind: str, shape: Any, surveyed: survey.Survey, job: Job, start: bytes | None = None, **request: Any
+) -> Work:
+    if state.worker and (state.worker.failed or not state.worker.alive):
         cancel()
     state.worker = state.worker or Worker()
-    task = Task(state.worker, kind, job, start)
+    task = Task(state.worker, kind, job, start, **request)
     origin = parts.Origin.of(shape, surveyed)
     return Work(kind, shape.session_uid, surveyed, origin, task, jobs.fingerprint(shape, surveyed))
 
@@ -185,9 +210,16 @@ def _try(wanted: tuple) -> None:
     if len(surveyed.faces) > TRIAL_TRIANGLES and state.previewing != shape.session_uid:
         return
     try:
-        state.trial = _begin("preview", shape, surveyed, jobs.job_of(shape, surveyed))
+        job, last = jobs.job_of(shape, surveyed), chosen(shape)
+        guess = (
+            {key: last[key] for key in automatic(job)}
+            if "fill" in last and state.previewing == shape.session_uid
+            else {}
+        )
+        state.trial = _begin("preview", shape, surveyed, job, guess=guess)
     except (JobError, OSError) as error:
-        state.verdict = Verdict(wanted, {"status": "refused", "message": str(error)})
+        refusal = {"status": "refused", "message": str(error), "cure": getattr(error, "cure", {})}
+        state.verdict, state.sketch = Verdict(wanted, refusal), None
     survey.redraw()
 
 
@@ -195,13 +227,21 @@ def _follow_trial(trial: Work) -> None:
     if state.wanted and time.monotonic() - state.changed > PATIENCE:
         cancel()
         return
-    if trial.task.poll():
+    task = trial.task
+    if state.wanted and not task.stopping:
+        task.stop()
+    if task.poll():
+        state.sketch = trial if task.foam else state.sketch
         survey.redraw()
-    if trial.task.outcome:
-        trial.task.discard()
-        state.verdict = Verdict(trial.fingerprint, trial.task.outcome, trial)
-        state.chosen[trial.uid] = trial.task.outcome.get("chosen") or state.chosen.get(trial.uid, {})
-        state.trial, state.changed = None, time.monotonic()
+    if not task.outcome:
+        return
+    task.discard()
+    state.trial, state.changed = None, state.changed if state.wanted else time.monotonic()
+    if task.outcome["status"] != "done":
+        state.verdict, state.sketch = Verdict(trial.fingerprint, task.outcome), None
+    elif "chosen" in task.outcome:  # else it was stopped half way
+        state.verdict = Verdict(trial.fingerprint, task.outcome)
+        state.chosen.setdefault(trial.uid, {}).update(task.outcome["facts"] | task.outcome["chosen"])
 
 
 def _follow_run(run: Work) -> None:
@@ -216,7 +256,11 @@ def _follow_run(run: Work) -> None:
     run.steps = max(run.steps, task.progress.get("iteration", 0))
     if run.steps and (not run.marks or fraction > run.marks[-1][1]):
         run.marks.append((now, fraction))
-    if task.outcome and (task.outcome["status"] != "done" or not _user_is_busy()):
+    done = task.outcome is not None and task.outcome["status"] == "done"
+    if run.delivery and task.built and not done and not _user_is_busy():
+        built, task.built, news = task.built, None, True
+        run.delivery.deliver(shape, built, {})
+    if task.outcome and (not done or not _user_is_busy()):
         state.run, state.changed, news = None, now, True
         try:
             _finish(run, shape, task.outcome)
@@ -244,8 +288,9 @@ def _user_is_busy() -> bool:
 
 @bpy.app.handlers.persistent
 def _reset(*_: Any) -> None:
-    cancel()
-    state.verdict = state.wanted = state.previewing = state.failure = state.clicking = None
+    if state.run or state.trial:
+        cancel()
+    state.verdict = state.sketch = state.wanted = state.previewing = state.failure = state.clicking = None
     state.chosen.clear()
 
 
@@ -255,6 +300,7 @@ def register() -> None:
 
 
 def unregister() -> None:
+    cancel()
     _reset()
     atexit.unregister(cancel)
     bpy.app.handlers.load_pre.remove(_reset)

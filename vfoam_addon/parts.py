@@ -1,11 +1,10 @@
-"""From a worker's result to a new object, and what that object then offers."""
+"""What a part remembers, and showing it or its shape."""
 
 import base64
 import io
 import json
 from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import bpy
@@ -13,11 +12,11 @@ import numpy as np
 from mathutils import Matrix
 
 from vfoam.job.errors import JobError
+from vfoam.job.settings import PrintSettings
 
-from . import condition, jobs, regions, survey
+from . import condition, fields, jobs, regions, survey
 
 VALUES = ("stress", "deflection")  # a part's point attributes
-SHARP = 0.9  # radians: between the creases of a round strut and the edges of a cut face
 
 
 @dataclass(frozen=True)
@@ -29,13 +28,15 @@ class Origin:
     rotation: Any
     forces: str
     twisted: bool
+    printer: PrintSettings
 
     @staticmethod
     def of(shape: Any, surveyed: survey.Survey, unit: float = 0) -> "Origin":
         unit = unit or jobs.millimetres(shape)
         forces = json.dumps(regions.main_forces(shape.vfoam, surveyed, unit))
         twisted = any(each.kind == "LOAD" and each.unit == "NM" for each in shape.vfoam.regions)
-        return Origin(unit, f"{surveyed.shape_digest} {unit}", shape.matrix_world.to_3x3(), forces, twisted)
+        digest, printer = f"{surveyed.shape_digest} {unit}", fields.read(shape.vfoam, "print")
+        return Origin(unit, digest, shape.matrix_world.to_3x3(), forces, twisted, printer)
 
     def matrix(self, shape: Any) -> Any:
         """From the job's millimetres to the world, wherever the shape has been moved since."""
@@ -55,7 +56,16 @@ def shape_of(part: Any) -> Any:
 
 
 def report(part: Any) -> dict[str, Any]:
+    """Empty for a part that is not checked yet."""
     return _parsed(part.vfoam_result.report)
+
+
+def printer(part: Any) -> PrintSettings:
+    """What it was made or last checked for. A part of version 1 tells that in its report."""
+    if part.vfoam_result.printer:
+        return PrintSettings(**_parsed(part.vfoam_result.printer))
+    check = report(part)["print_check"]
+    return PrintSettings(process=check["process"], up=check["up"])
 
 
 def arrays(part: Any) -> dict[str, np.ndarray]:
@@ -69,7 +79,8 @@ def earlier(part: Any) -> dict[str, Any]:
 
 def gains(part: Any) -> list[float]:
     """The gain at each step from the even foam on, over all the runs that led to this part."""
-    return earlier(part).get("gains", [1.0]) + [step.get("gain") or 1.0 for step in report(part)["history"][1:]]
+    steps = report(part).get("history", [])[1:]
+    return earlier(part).get("gains", [1.0]) + [step.get("gain") or 1.0 for step in steps]
 
 
 def worst_push(part: Any) -> dict[str, list[float]] | None:
@@ -85,7 +96,7 @@ def is_as_made(part: Any) -> bool:
 
 def change(part: Any, now: condition.Condition) -> str:
     """What was done to the part since its report; empty if that still holds."""
-    return now.change(record(part), report(part)["print_check"]["up"])
+    return now.change(record(part), report(part)["print_check"]["up"]) if report(part) else "unchecked"
 
 
 def record(part: Any) -> dict[str, Any]:
@@ -97,34 +108,12 @@ def record(part: Any) -> dict[str, Any]:
     return {"measures": measures, "stretch": np.eye(3), "planned_up": figures["print_check"]["up"]}
 
 
-_parsed = lru_cache(4)(json.loads)
+_parsed = lru_cache(8)(json.loads)
 
 
 @lru_cache(1)
 def _unpacked(text: str) -> dict[str, np.ndarray]:
     return dict(np.load(io.BytesIO(base64.b64decode(text))))
-
-
-def add_part(shape: Any, origin: Origin, folder: Path, figures: dict[str, Any], before: Any = None) -> Any:
-    """Put a result over the shape, and show it instead, as one undo step. Its mesh is in millimetres."""
-    with np.load(folder / "part.npz") as found:
-        mesh = _mesh(f"{shape.name} Foam", found["vertices"], found["faces"])
-        made = condition.as_made(found["vertices"], found["faces"])
-        set_values(mesh, found)
-    if material := _main_material(shape):
-        mesh.materials.append(material)
-    part = new_object(mesh, beside=shape)
-    part.matrix_world = origin.matrix(shape)
-    result = part.vfoam_result
-    result.version, result.shape, result.shape_digest, result.unit = jobs.VERSION, shape, origin.digest, origin.unit
-    result.report, result.forces, result.twisted = json.dumps(figures), origin.forces, origin.twisted
-    result.checked = made.record(figures["print_check"]["up"])
-    if is_part(before):
-        result.before, result.earlier = before, json.dumps(report(before) | {"gains": gains(before), "history": []})
-    result.arrays = base64.b64encode((folder / "kept.npz").read_bytes()).decode()
-    show(part, shape)
-    bpy.ops.ed.undo_push(message="Make Foam")
-    return part
 
 
 def set_values(mesh: Any, found: Any) -> None:
@@ -134,15 +123,6 @@ def set_values(mesh: Any, found: Any) -> None:
             mesh.attributes.remove(mesh.attributes[name])
         if name in found and len(found[name]) == len(mesh.vertices):
             mesh.attributes.new(name, "FLOAT", "POINT").data.foreach_set("value", found[name].astype(np.float32))
-
-
-def _main_material(shape: Any) -> Any:
-    """The one that covers most of the shape."""
-    slots, polygons = shape.material_slots, shape.data.polygons
-    if not slots:
-        return None
-    indices = survey.array(polygons, "material_index", np.int32).clip(0, len(slots) - 1)
-    return slots[int(np.bincount(indices, survey.array(polygons, "area", np.float32), len(slots)).argmax())].material
 
 
 def show(chosen: Any, shape: Any) -> None:
@@ -173,38 +153,8 @@ def design_of(part: Any, origin: Origin) -> bytes:
     return arrays(part)["design"].tobytes()
 
 
-def add_skeleton(part: Any) -> Any:
-    """An edge for each strut, with `radius` on edges and, for nodes that need it there, `point_radius` on joints."""
-    points, edges, radii = (arrays(part)[name] for name in ("points", "edges", "radii"))
-    mesh = bpy.data.meshes.new(f"{part.name} Skeleton")
-    mesh.from_pydata(points.tolist(), edges.tolist(), [])
-    thickest = np.zeros(len(points), np.float32)
-    np.maximum.at(thickest, edges, radii[:, None])
-    mesh.attributes.new("radius", "FLOAT", "EDGE").data.foreach_set("value", radii.astype(np.float32))
-    mesh.attributes.new("point_radius", "FLOAT", "POINT").data.foreach_set("value", thickest)
-    skeleton = new_object(mesh, beside=part)
-    skeleton.matrix_world = part.matrix_world
-    skeleton.show_in_front = True
-    return skeleton
-
-
 def new_object(mesh: Any, beside: Any) -> Any:
     obj = bpy.data.objects.new(mesh.name, mesh)
     homes = [each for each in beside.users_collection if not each.library and not each.override_library]
     (homes or [bpy.context.scene.collection])[0].objects.link(obj)
     return obj
-
-
-def _mesh(name: str, vertices: np.ndarray, faces: np.ndarray) -> Any:
-    mesh = bpy.data.meshes.new(name)
-    mesh.vertices.add(len(vertices))
-    mesh.loops.add(faces.size)
-    mesh.polygons.add(len(faces))
-    positions = vertices.astype(np.float32).ravel()
-    mesh.attributes["position"].data.foreach_set("vector", positions)
-    mesh.attributes[".corner_vert"].data.foreach_set("value", faces.astype(np.int32).ravel())
-    mesh.polygons.foreach_set("loop_start", np.arange(0, faces.size, 3, dtype=np.int32))
-    mesh.attributes.new(survey.AS_MADE, "FLOAT_VECTOR", "POINT").data.foreach_set("vector", positions)
-    mesh.update(calc_edges=True)
-    mesh.set_sharp_from_angle(angle=SHARP)
-    return mesh

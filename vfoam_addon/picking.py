@@ -1,118 +1,90 @@
 """What one click takes of a mesh: a whole hole, a whole flat face, a curved face, or else a patch round the click."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-FLAT = np.radians(1.0)  # the rounding of an STL tilts the slivers of one flat face by less
-SMOOTH = np.radians(30.0)  # Blender's own angle between a smooth edge and a sharp one
-HOLE_CORNER = np.radians(62.0)  # a hexagon's 60°, so that a nut's pocket is a hole too
-HOLE_DRAFT = np.radians(4.0)  # how far a hole's wall may lean from its axis
-HOLE_GAP = np.radians(100.0)  # the most of the way round that may be missing, as at a teardrop's tip
+from vfoam.shape.creases import Creases, linked
+from vfoam.shape.holes import RIDGE, VALLEY, bolt_holes
+
+FLAT = 1.0  # degrees: the rounding of an STL tilts the slivers of one flat face by less
+SMOOTH = 30.0  # degrees: Blender's own angle between a smooth edge and a sharp one
 FACET_RATIO = 4.0  # a facet of a curved surface is about as large as its neighbours; a face is this many times larger
 CURVED_SHARE = 1 / 3  # of the whole area: a larger smooth surface is the body of a figure, not one face
 PATCH = 0.08  # of the shape's longest side: a fingertip on a part of the usual size
+MOST_SEARCHED = 4000  # triangles; a hollow with more is part of a scan or a sculpt, and searching it would lag
 
 
 @dataclass(frozen=True, eq=False)
 class Picker:
-    """Vertices (n, 3) and triangles (m, 3). Each method gives a mask (m,) of triangles."""
+    """Vertices (n, 3) and triangles (m, 3)."""
 
     vertices: np.ndarray
     faces: np.ndarray
 
     def pick(self, face: int, point: np.ndarray) -> np.ndarray:
-        """For a click at a point of a triangle."""
-        flat = self._flood(face, lambda edges, to: self._normals[to] @ self._normals[face] > np.cos(FLAT))
-        if (hole := self._hole(flat, face)) is not None:
+        """A mask (m,) of the triangles for a click at a point of one."""
+        mesh = self._mesh
+        if (hole := self._hole(face)) is not None:
             return hole
+        flat = self._joined(face, (mesh.normals @ mesh.normals[face] > np.cos(np.radians(FLAT))) | self._slivers)
         if self._is_face(flat):
             return flat
-        curved = self._flood(face, lambda edges, to: np.abs(self._bends[edges]) < SMOOTH)
-        if self._areas[curved].sum() < CURVED_SHARE * self._areas.sum():
+        curved = self._curved == self._curved[face]
+        if mesh.areas[curved].sum() < CURVED_SHARE * mesh.areas.sum():
             return curved
         near = np.linalg.norm(self._middles - point, axis=1) < PATCH * np.ptp(self.vertices, axis=0).max()
-        return flat | self._flood(face, lambda edges, to: near[to] & curved[to])
+        return self._joined(face, flat | (near & curved))
 
-    def _hole(self, flat: np.ndarray, face: int) -> np.ndarray | None:
-        """The wall that runs on from a flat piece, bending inward about one axis, if it goes most of the way round."""
-        rim = self._rim(flat)
-        inward = rim[(self._bends[rim] > 0) & (self._bends[rim] < HOLE_CORNER)]
-        if not len(inward):
-            return None
-        axis = self._sides[inward[np.linalg.norm(self._sides[inward], axis=1).argmax()]]
-        axis = axis / np.linalg.norm(axis)
-        upright = np.abs(self._normals @ axis) < np.sin(HOLE_DRAFT)
-        wall = self._flood(
-            face,
-            lambda edges, to: upright[to] & (self._bends[edges] > -HOLE_DRAFT) & (self._bends[edges] < HOLE_CORNER),
-        )
-        normals, first = self._normals[wall], self._normals[face]
-        angles = np.sort(np.arctan2(normals @ np.cross(axis, first), normals @ first))
-        return wall if np.diff(angles, append=angles[0] + 2 * np.pi).max() < HOLE_GAP else None
+    def _hole(self, face: int) -> np.ndarray | None:
+        """The bore, of any width, that a triangle is in."""
+        hollow = np.flatnonzero(self._hollows == self._hollows[face])
+        vertices, faces = self._welded
+        for hole in bolt_holes(vertices, faces[hollow], (0, np.inf)) if len(hollow) <= MOST_SEARCHED else ():
+            if face in hollow[hole.faces]:
+                return np.bincount(hollow[hole.faces], minlength=len(faces)) > 0
+        return None
 
     def _is_face(self, flat: np.ndarray) -> bool:
-        rim = self._rim(flat)
-        beside = np.unique(self._across[rim[np.abs(self._bends[rim]) < SMOOTH]])
-        return bool(self._areas[flat].sum() > FACET_RATIO * self._areas[beside].sum())
+        mesh = self._mesh
+        rim = mesh.pairs[(flat[mesh.pairs].sum(axis=1) == 1) & (np.abs(mesh.turns) < SMOOTH)]
+        return bool(mesh.areas[flat].sum() > FACET_RATIO * mesh.areas[np.unique(rim[~flat[rim]])].sum())
 
-    def _flood(self, face: int, passes: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> np.ndarray:
-        """All that is reached from a triangle over those half-edges, to those triangles, that pass."""
-        reached, front = np.zeros(len(self.faces), bool), np.array([face])
-        while len(front):
-            reached[front] = True
-            edges = (3 * front[:, None] + np.arange(3)).ravel()
-            to = self._across[edges]
-            front = np.unique(to[~reached[to] & (passes(edges, to) | self._slivers[to])])
-        return reached
-
-    def _rim(self, mask: np.ndarray) -> np.ndarray:
-        """The half-edges that lead out of a set of triangles."""
-        return np.flatnonzero(np.repeat(mask, 3) & ~mask[self._across])
+    def _joined(self, face: int, among: np.ndarray) -> np.ndarray:
+        """All that is reached from a triangle through those of a mask."""
+        pairs = self._mesh.pairs
+        piece = linked(len(among), pairs[among[pairs[:, 0]] & among[pairs[:, 1]]])
+        return piece == piece[face]
 
     @cached_property
-    def _across(self) -> np.ndarray:
-        """For each half-edge (3m,), the triangle on its other side, or its own at an open edge."""
-        welded = np.unique(self.vertices, axis=0, return_inverse=True)[1].ravel().astype(np.int64)[self.faces]
-        starts, ends = welded.ravel(), np.roll(welded, -1, axis=1).ravel()
-        keys = np.minimum(starts, ends) * len(self.vertices) + np.maximum(starts, ends)
-        order = np.argsort(keys, kind="stable")
-        twins = np.flatnonzero(keys[order[1:]] == keys[order[:-1]])
-        across = np.arange(len(keys))
-        across[order[twins]], across[order[twins + 1]] = order[twins + 1], order[twins]
-        return across // 3
+    def _welded(self) -> tuple[np.ndarray, np.ndarray]:
+        vertices, index = np.unique(self.vertices, axis=0, return_inverse=True)
+        return vertices, index.ravel().astype(np.int64)[self.faces]
 
     @cached_property
-    def _bends(self) -> np.ndarray:
-        """The angle (3m,) by which the surface bends at each half-edge: positive in a hollow, negative on a ridge."""
-        own, other = np.repeat(self._normals, 3, axis=0), self._normals[self._across]
-        hollow = np.sign(np.einsum("nd,nd->n", np.cross(other, own), self._sides))
-        return hollow * np.arccos(np.clip(np.einsum("nd,nd->n", own, other), -1, 1))
+    def _mesh(self) -> Creases:
+        return Creases.of(*self._welded)
 
     @cached_property
-    def _sides(self) -> np.ndarray:
-        corners = self.vertices[self.faces]
-        return (np.roll(corners, -1, axis=1) - corners).reshape(-1, 3)
+    def _hollows(self) -> np.ndarray:
+        """For each triangle, which surface it is part of that bends only as a bore's wall may."""
+        mesh = self._mesh
+        return linked(len(self.faces), mesh.pairs[(mesh.turns > -RIDGE) & (mesh.turns < VALLEY[1])])
+
+    @cached_property
+    def _curved(self) -> np.ndarray:
+        """For each triangle, which smooth surface it is part of."""
+        mesh = self._mesh
+        return linked(
+            len(self.faces), mesh.pairs[(np.abs(mesh.turns) < SMOOTH) & ~self._slivers[mesh.pairs].any(axis=1)]
+        )
 
     @cached_property
     def _middles(self) -> np.ndarray:
-        return self.vertices[self.faces].mean(axis=1)
-
-    @cached_property
-    def _area_vectors(self) -> np.ndarray:
-        return np.cross(self._sides[::3], self._sides[1::3]) / 2
-
-    @cached_property
-    def _areas(self) -> np.ndarray:
-        return np.linalg.norm(self._area_vectors, axis=1)
+        return self._mesh.triangles.mean(axis=1)
 
     @cached_property
     def _slivers(self) -> np.ndarray:
         """Triangles too thin to have a normal that can be trusted."""
-        return self._areas < 1e-12 * self._areas.sum()
-
-    @cached_property
-    def _normals(self) -> np.ndarray:
-        return self._area_vectors / np.maximum(self._areas, 1e-30)[:, None]
+        return self._mesh.areas < 1e-12 * self._mesh.areas.sum()

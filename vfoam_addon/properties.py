@@ -29,6 +29,7 @@ KINDS = [
     ("DRAIN", "Drain Hole", "A hole through the skin, at the middle of each selected spot", "MESH_CIRCLE", 3),
     ("SINK", "Cushion Depth", "Where a cushion is to sink by another depth", "MOD_SOFT", 4),
     ("CELLS", "Other Cell Size", "Where the cells are to be smaller or larger than elsewhere", "MESH_GRID", 5),
+    ("OPEN", "Open Net", "A window in the skin, where the net shows", "MOD_WIREFRAME", 6),
 ]
 SUPPORTS = [
     ("FIXED", "Fixed", "Screwed, clamped or glued: it cannot move at all"),
@@ -131,6 +132,7 @@ Setup = group(
     regions=CollectionProperty(type=Region),
     active=IntProperty(name="Region", description="Click to show its settings", min=0, options=set()),
     aim_offered=BoolProperty(description="The user has chosen no aim yet, so it follows the loads and the fill"),
+    up_taken=BoolProperty(description="The user has taken a suggested up direction, and needs no other"),
     own_weight=BoolProperty(name="Its Own Weight", description="The part bears its own weight too", options=set()),
     material_name=StringProperty(),
     **{name: PointerProperty(type=settings) for name, settings in SETTINGS.items()},
@@ -143,7 +145,8 @@ Result = group(
     shape=PointerProperty(type=bpy.types.Object),
     shape_digest=StringProperty(description="Tells whether the shape is still the one that the part was made from"),
     unit=FloatProperty(description="Printed millimetres per Blender unit"),
-    report=StringProperty(description="The report, as JSON"),
+    report=StringProperty(description="The report, as JSON; an empty one until the part is checked"),
+    printer=StringProperty(description="The print settings that it was made or checked for, as JSON"),
     checked=StringProperty(description="Measures of the mesh that the report describes, as JSON"),
     before=PointerProperty(type=bpy.types.Object, description="The part that this one went on from"),
     earlier=StringProperty(description="That part's report, with the gains of all its steps, as JSON"),

@@ -16,6 +16,8 @@ from vfoam.job.settings import FoamSettings
 
 from . import colors, condition, fields, jobs, parts, survey
 
+KEPT = ("pad", "pattern", "axis", "net_only")  # the foam's settings that a check reads
+
 
 def request(part: Any, now: condition.Condition) -> tuple[Job, bytes]:
     """The shape's job, stretched as the part has been, and the part's mesh as an NPZ."""
@@ -31,15 +33,15 @@ def request(part: Any, now: condition.Condition) -> tuple[Job, bytes]:
     stretched = Mesh(surveyed.vertices * fields.typed(result.unit) @ now.stretch, surveyed.faces)
     radii = parts.arrays(part)["radii"]
     thinnest = (2 * radii.min() if len(radii) else job.foam.min_strut) * float(np.linalg.svd(now.stretch)[1].min())
+    up = now.up(parts.record(part)["planned_up"])
     job = replace(
         job,
         shape=stretched,
         drains=(),
         cell_sizes=(),
-        foam=FoamSettings(
-            min_strut=max(float(thinnest), 0.01), pad=job.foam.pad, pattern=job.foam.pattern, axis=job.foam.axis
-        ),
-        print=replace(job.print, up=now.up(parts.record(part)["planned_up"])),
+        openings=(),
+        foam=FoamSettings(min_strut=max(float(thinnest), 0.01), **{key: getattr(job.foam, key) for key in KEPT}),
+        print=replace(job.print, up=up, self_supporting=False, line_width=0.0),
     )
     data = io.BytesIO()
     np.savez(data, vertices=now.vertices, faces=now.faces)
@@ -61,5 +63,6 @@ def update(part: Any, checked: condition.Condition, folder: Path, figures: dict[
     if shape := parts.shape_of(part):
         origin = parts.Origin.of(shape, survey.read(shape), result.unit)
         result.forces, result.twisted = origin.forces, origin.twisted
+        result.printer = json.dumps(vars(origin.printer))
     colors.paint(part)
     bpy.ops.ed.undo_push(message="Check Again")

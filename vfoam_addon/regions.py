@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from vfoam.job.job import CellSize, Load, Painted, Resting, Sink, Solid, Vector
+from vfoam.shape.creases import linked
 
 from . import fields
 from .survey import Survey
@@ -35,6 +36,7 @@ def for_job(setup: Any, survey: Survey, unit: float) -> dict[str, tuple]:
         "fixtures": tuple(fixture(*marked) for marked in each("FIXTURE")),
         "loads": tuple(_load(*marked) for marked in each("LOAD")),
         "solids": tuple(Solid(_plain(weights), fields.typed(region.depth)) for region, weights in each("SOLID")),
+        "openings": tuple(_plain(weights) for _, weights in each("OPEN")),
         "drains": tuple(_vector(spot * unit) for _, weights in each("DRAIN") for spot in spots(survey, weights)),
         "sinks": tuple(Sink(_painted(weights), fields.typed(region.sink)) for region, weights in each("SINK")),
         "cell_sizes": tuple(
@@ -91,10 +93,7 @@ def spots(survey: Survey, weights: np.ndarray) -> np.ndarray:
     members = np.flatnonzero(weights)
     edges = np.concatenate([survey.faces[:, :2], survey.faces[:, 1:], survey.faces[:, ::2]])
     edges = np.searchsorted(members, edges[(weights[edges] > 0).all(axis=1)])
-    piece = np.arange(len(members))
-    while (piece[edges[:, 0]] != piece[edges[:, 1]]).any():
-        np.minimum.at(piece, edges, piece[edges].min(axis=1, keepdims=True))
-        piece = piece[piece]
+    piece = linked(len(members), edges)
     return np.array([survey.vertices[members[piece == each]].mean(axis=0) for each in np.unique(piece)]).reshape(-1, 3)
 
 
@@ -104,7 +103,7 @@ def _vector(values: np.ndarray) -> Vector:
 
 
 def _plain(weights: np.ndarray) -> Painted:
-    """A surface is held or solid, or it is not: the stronger half of a painted group counts."""
+    """A surface is held, solid or open, or it is not: the stronger half of a painted group counts."""
     return Painted(tuple(np.flatnonzero(weights >= weights.max() / 2).tolist()))
 
 

@@ -226,6 +226,11 @@ def recent(obj: Any) -> Survey:
     return survey
 
 
+def find(uid: int) -> Any:
+    """The object with this `session_uid`, if it is still in a scene."""
+    return next((obj for obj in bpy.data.objects if obj.session_uid == uid and obj.users_scene), None)
+
+
 def redraw() -> None:
     for window in bpy.context.window_manager.windows:
         for area in window.screen.areas:

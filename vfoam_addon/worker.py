@@ -9,7 +9,6 @@ import sys
 import tempfile
 import time
 import uuid
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -31,6 +30,13 @@ DLL_NOT_FOUND = 0xC0000135  # the exit code of a program that Windows cannot sta
 
 class WorkerError(OSError):
     """The worker died or met a fault of its own."""
+
+
+def automatic(job: Job) -> list[str]:
+    """The foam's settings that are 0 for Auto, and count in this job."""
+    foam = job.foam
+    has_net = foam.style == "organic" and foam.pattern == "struts" and (not foam.skin or bool(job.openings))
+    return [key for key in ("fill", "cells", *["surface_cells"] * has_net) if not getattr(foam, key)]
 
 
 def user_folder(name: str) -> Path:
@@ -112,9 +118,9 @@ class Worker:
 
 
 class Task:
-    """A job in a worker. `poll` updates `progress` and `foam`, and at last `outcome`. A fill or cells of 0 is Auto."""
+    """A job in a worker. `poll` updates `progress`, `foam`, the folder of a part just `built`, and `outcome`."""
 
-    def __init__(self, worker: Worker, kind: str, job: Job, start: bytes | None = None, **request: str) -> None:
+    def __init__(self, worker: Worker, kind: str, job: Job, start: bytes | None = None, **request: Any) -> None:
         from vfoam.job.file import write_job
 
         self.worker = worker
@@ -122,12 +128,13 @@ class Task:
         self.folder.mkdir(0o700)  # on Windows `mkdtemp` never gives up on a folder that it cannot write in
         self.progress: dict[str, Any] = {"stage": "Starting", "fraction": 0.0, "gain": None}
         self.foam: dict[str, np.ndarray] | None = None
+        self.built: Path | None = None
         self.outcome: dict[str, Any] | None = None
         self.frames = 0
         self.stopping = False
         self._read = 0
         (self.folder / "events").touch()
-        auto = {key: getattr(FoamSettings, key) for key in ("fill", "cells") if not getattr(job.foam, key)}
+        auto = {key: getattr(FoamSettings, key) for key in automatic(job)}
         write_job(replace(job, foam=replace(job.foam, **auto)), self.folder / "job.toml")
         if start:
             (self.folder / "start.npz").write_bytes(start)
@@ -146,6 +153,8 @@ class Task:
                 with np.load(self.folder / event["foam"]) as found:
                     self.foam, self.frames = dict(found), self.frames + 1
                 _tidy(self.folder / event["foam"])
+            if "part" in event:
+                self.built = self.folder / event["part"]
             if "status" in event:
                 self.outcome = event
             else:
@@ -175,15 +184,3 @@ class Task:
 
     def discard(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
-
-
-@contextlib.contextmanager
-def blocking(kind: str, job: Job, start: bytes | None = None, **request: str) -> Iterator[Task]:
-    """A finished task, from a worker of its own."""
-    with contextlib.closing(Worker()) as worker:
-        task = Task(worker, kind, job, start, **request)
-        try:
-            task.wait()
-            yield task
-        finally:
-            task.discard()

@@ -39,8 +39,18 @@ def test_a_script_that_gives_a_fill_and_no_aim_gets_that_fill(addon):
     assert scenes.job_of(addon).fill is None
 
 
-@pytest.mark.parametrize(("name", "load"), [("bracket", -98.0665), ("insole", 0.12)])
-def test_an_old_scene_keeps_its_meaning_also_when_it_is_saved_again(addon, name, load, tmp_path):
+@pytest.mark.parametrize(
+    ("name", "load", "skin"),
+    [
+        ("bracket", 98.0665, 0),
+        ("bone", 196.133, 1),
+        ("insole", 0.12, 0),
+        ("dome", 294.1995, 0),
+        ("shear_cube", 100, 0),
+        ("suzanne", 98.0665, 0),
+    ],
+)
+def test_an_old_scene_keeps_its_meaning_also_when_it_is_saved_again(addon, name, load, skin, tmp_path):
     from vfoam.job.job import Painted
 
     for path, version in ((OLD_SCENES / f"{name}.blend", 1), (tmp_path / "again.blend", 2)):
@@ -48,9 +58,13 @@ def test_an_old_scene_keeps_its_meaning_also_when_it_is_saved_again(addon, name,
         job = scenes.job_of(addon)
         assert bpy.context.object.vfoam.version == version and scenes.panel(addon).can_press("Make Foam")
         assert (job.goal.aim, job.goal.spread, job.foam.lining, job.gravity) == ("stiffest", 0, 0, (0, 0, 0))
+        assert (job.foam.style, job.foam.skin, job.solver.iterations, job.print.line_width) == ("truss", skin, 70, 0)
         assert [type(each) for each in job.fixtures] == [Painted] and not job.print.self_supporting
-        assert (job.loads[0].pressure or job.loads[0].force[2]) == pytest.approx(load)
+        assert (job.loads[0].pressure or np.linalg.norm(job.loads[0].force)) == pytest.approx(load)
+        assert len(job.solids) == (name == "suzanne") and bool(job.loads[0].region.weights) == (name == "insole")
         bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "again.blend"))
+    bpy.context.object.vfoam.printer = "filament"
+    assert bpy.context.object.vfoam.style == "walls" and not scenes.job_of(addon).print.self_supporting
     bpy.context.object.vfoam.regions.clear()
     assert scenes.panel(addon).can_press("Make Even Foam")
 

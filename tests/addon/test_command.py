@@ -70,6 +70,7 @@ def test_a_mistake_in_the_flags_is_named(addon, tmp_path, capfd, flags, said):
 
 
 def test_a_worker_that_cannot_start_is_a_fault_with_its_cause(addon, tmp_path, capfd, monkeypatch):
+    addon.live.cancel()
     monkeypatch.setattr(addon.worker, "START", "import a_missing_library")
     scenes.cube()
     assert addon.command.main([save(tmp_path / "a.blend"), "--out", str(tmp_path)]) == 1

@@ -53,14 +53,23 @@ def test_blender_loads_no_heavy_library(addon, tmp_path):
     assert not {"scipy", "numba", "igl", "manifold3d", "trimesh"} & sys.modules.keys()
 
 
-@pytest.mark.parametrize("name", ["bracket", "bone", "insole", "dome", "shear_cube", "suzanne"])
-def test_each_sample_is_ready_to_run(addon, name):
+@pytest.mark.parametrize(
+    ("name", "style", "aim"),
+    [
+        ("bracket", "organic", "lightest"),
+        ("bone", "truss", "stiffest"),
+        ("insole", "truss", "cushion"),
+        ("dome", "organic", "stiffest"),
+        ("shear_cube", "truss", "stiffest"),
+        ("suzanne", "organic", "lightest"),
+        ("lamp", "organic", "stiffest"),
+    ],
+)
+def test_each_sample_is_ready_to_run(addon, name, style, aim):
     bpy.ops.wm.open_mainfile(filepath=str(ROOT / "sample_scenes" / f"{name}.blend"))
-    job = addon.jobs.job_of(bpy.context.object, addon.survey.read(bpy.context.object))
-    assert job.fixtures and job.loads
-    assert bool(job.foam.skin) == (name == "bone")
-    assert bool(job.loads[0].region.weights) == (name == "insole")
-    assert scenes.panel(addon).can_press("Make Foam")
+    job = scenes.job_of(addon)
+    assert (job.foam.style, job.goal.aim) == (style, aim)
+    assert scenes.panel(addon).can_press("Make Foam" if job.loads else "Make Even Foam")
 
 
 def test_the_panel_names_a_library_that_does_not_load(addon, monkeypatch):

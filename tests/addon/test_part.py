@@ -182,12 +182,16 @@ def test_a_comparison_says_what_got_better_and_what_got_worse(addon):
     ]
 
 
-def test_the_skeleton_has_an_edge_and_a_radius_for_each_strut(part):
+def test_the_skeleton_has_an_edge_and_a_radius_for_each_strut_and_its_modifier_skins_them(part):
     bpy.ops.vfoam.add_skeleton()
     skeleton = bpy.data.objects["Cube Foam Skeleton"]
     radii = [each.value for each in skeleton.data.attributes["radius"].data]
     assert len(radii) == json.loads(part.vfoam_result.report)["struts"] and min(radii) > 0.399
     assert scenes.world_bounds(skeleton) == pytest.approx(scenes.world_bounds(part), abs=0.3)
+    lengths = [(skeleton.data.vertices[a].co - skeleton.data.vertices[b].co).length for a, b in skeleton.data.edge_keys]
+    skin = skeleton.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    tubes = sum(face.area for face in skin.polygons if len(face.vertices) == 4)
+    assert tubes == pytest.approx(2 * np.pi * np.dot(radii, lengths), rel=0.02)
 
 
 def test_optimizing_further_starts_where_the_part_left_off(addon, part):
@@ -227,5 +231,5 @@ def test_the_script_in_the_manual_writes_a_part(addon, tmp_path, monkeypatch):
     manual = (Path(__file__).resolve().parents[2] / "docs" / "panel.md").read_text("utf-8")
     monkeypatch.chdir(tmp_path)
     exec(manual.split("```python")[1].split("```")[0], {})
-    assert np.ptp(scenes.stl_triangles(tmp_path / "cube.stl")) == pytest.approx(30, abs=1e-3)
+    assert np.ptp(scenes.stl_triangles(tmp_path / "cube.stl")) == pytest.approx(20, abs=1e-3)
     assert "The worst push is" in scenes.panel(addon).text

@@ -148,7 +148,7 @@ def test_pressures_painted_weights_cases_solids_and_drains_reach_the_job(addon):
     assert sorted(job.drains) == [(-10, -10, -10), (0, -10, 0), (10, 10, 10)]
 
 
-def test_the_filament_printer_starts_on_walls_and_resin_drains(addon):
+def test_on_filament_a_slim_part_starts_on_walls_and_resin_drains(addon):
     setup = scenes.cube().vfoam
     setup.printer = "filament"
     assert (setup.foam.pattern, setup.material_preset, job_of(addon).foam.min_strut) == ("walls", "PLA", 0.8)

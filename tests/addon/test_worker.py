@@ -2,8 +2,10 @@
 
 import json
 import os
+import time
 import tomllib
 
+import numpy as np
 import pytest
 
 bpy = pytest.importorskip("bpy")
@@ -21,16 +23,18 @@ def start(addon, **settings):
     return shape, addon.live.state.worker.process
 
 
-@pytest.mark.parametrize(("fill", "cells"), [(2, 8), (2, 600), (2, 0)])
-def test_one_press_cures_an_impossible_set_up(addon, live, fill, cells):
-    foam = scenes.cube().vfoam.foam
-    foam.fill, foam.cells = fill / 100, cells
+@pytest.mark.parametrize(
+    ("cells", "style"), [(8, "truss"), (600, "truss"), (0, "truss"), (0, "organic"), (8, "organic")]
+)
+def test_one_press_cures_an_impossible_set_up(addon, live, cells, style):
+    foam = scenes.cube(style=style).vfoam.foam
+    foam.fill, foam.cells = 0.02, cells
     drawn = scenes.tried(addon)
     assert drawn.can_press("Use These Values") and not drawn.can_press("Make Foam")
     bpy.ops.vfoam.cure()
     assert scenes.tried(addon).can_press("Make Foam")
-    assert (bool(foam.fill), bool(foam.cells)) == (bool(fill), bool(cells))
-    assert abs(live.state.verdict.work.task.foam["points"]).max() == pytest.approx(10, abs=1)
+    assert (bool(foam.fill), bool(foam.cells)) == (True, bool(cells))
+    assert abs(live.state.sketch.task.foam["points"]).max() == pytest.approx(10, abs=1)
 
 
 def test_auto_leaves_room_beyond_a_skin_and_a_job_file_has_what_it_chose(addon, tmp_path):
@@ -88,6 +92,63 @@ def test_stop_and_keep_gives_a_part_as_one_undo_step_even_after_a_rename(addon, 
     assert json.loads(bpy.data.objects["Renamed Foam"].vfoam_result.report)["iterations"] < 50
     bpy.ops.ed.undo()
     assert [(obj.name, obj.visible_get()) for obj in bpy.data.objects] == [("Renamed", True)]
+
+
+def built(addon, **settings):
+    """The part of a run, once it shows. Its check is still to be heard of."""
+    start(addon, **settings)
+    task = addon.live.state.run.task
+    while not task.outcome:
+        time.sleep(0.05)
+        task.poll()
+    outcome, task.outcome, task.poll = task.outcome, None, lambda: False
+    addon.live.tick()
+    return bpy.context.object, lambda: setattr(task, "outcome", outcome) or addon.live.tick()
+
+
+def test_the_part_shows_before_its_check_and_then_gets_its_figures(addon):
+    part, end_check = built(addon)
+    assert part.name == "Cube Foam" and len(part.data.polygons) > 1000 and not bpy.data.objects["Cube"].visible_get()
+    assert "figures follow" in scenes.panel(addon).text and "Weighs" not in scenes.panel(addon).text
+    part.location.x += 3
+    end_check()
+    assert "Weighs" in scenes.panel(addon).text and "stress" in part.data.attributes and part.location.x == 3
+    assert bpy.data.objects.keys() == bpy.data.meshes.keys() == ["Cube", "Cube Foam"]
+
+
+def test_a_cancel_during_the_check_keeps_the_part_with_no_figure_and_one_press_checks_it(addon, tmp_path, capfd):
+    built(addon)
+    bpy.ops.vfoam.cancel()
+    drawn = scenes.panel(addon)
+    assert "not checked" in drawn.text and "Weighs" not in drawn.text and drawn.can_press("Check It")
+    bpy.ops.vfoam.export_part(filepath=str(tmp_path / "part.3mf"), standing=True)
+    assert "Warning: This part was built, but not checked" in capfd.readouterr().out
+    bpy.ops.vfoam.recheck()
+    assert "2.8 g, 30% fill" in scenes.panel(addon).text  # 8 cm³ of resin
+
+
+@pytest.mark.parametrize("deleted", [False, True])
+def test_a_part_that_is_edited_or_deleted_during_its_check_is_not_written_over(addon, deleted):
+    part, end_check = built(addon)
+    part.data.vertices[0].co.x = 99
+    if deleted:
+        bpy.ops.object.delete()
+    end_check()
+    assert "Weighs" in scenes.panel(addon).text and len(bpy.data.objects) == 3 - deleted
+    assert deleted or (part.data.vertices[0].co.x == 99 and not addon.parts.report(part))
+
+
+def test_a_correction_takes_the_place_of_the_part_before_it(addon, live):
+    part, end_check = built(addon)
+    task = live.state.run.task
+    task.built = next(each for each in task.folder.iterdir() if each.is_dir())
+    with np.load(task.built / "part.npz") as first:
+        halved = {"vertices": first["vertices"] / 2, "faces": first["faces"]}
+    np.savez(task.built / "part.npz", **halved)
+    live.tick()
+    assert np.ptp(scenes.world_bounds(part), axis=0) == pytest.approx([1] * 3, abs=1e-4)
+    end_check()
+    assert np.ptp(scenes.world_bounds(part), axis=0) == pytest.approx([2] * 3, abs=1e-4) and len(bpy.data.objects) == 2
 
 
 def test_a_worker_that_dies_leaves_a_reason_a_log_and_a_design_to_resume(addon, live):

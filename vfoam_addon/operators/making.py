@@ -6,7 +6,8 @@ import bpy
 
 from vfoam.job.errors import JobError
 
-from .. import jobs, live, parts, survey, worker
+from .. import jobs, live, parts, survey
+from ..delivery import Delivery
 from .base import Action, object_mode
 
 
@@ -41,8 +42,9 @@ class VFOAM_OT_run(Action):
 
     def act(self, context: Any) -> None:
         shape, surveyed, design, part = self.subject(context)
-        with worker.blocking("run", jobs.job_of(shape, surveyed), design) as task:
-            parts.add_part(shape, parts.Origin.of(shape, surveyed), task.folder, task.wait()["report"], part)
+        with live.blocking("run", jobs.job_of(shape, surveyed), design) as task:
+            delivery = Delivery(parts.Origin.of(shape, surveyed), part.session_uid if part else 0)
+            delivery.deliver(shape, task.folder, task.wait()["report"])
 
 
 class VFOAM_OT_resume(Action):
@@ -96,7 +98,7 @@ class VFOAM_OT_stop(WhileRunning):
 
 
 class VFOAM_OT_cancel(WhileRunning):
-    """End the run at once, with no part"""
+    """End the run at once. A part that shows already stays, with no figures until you check it"""
 
     bl_idname = "vfoam.cancel"
     bl_label = "Cancel"

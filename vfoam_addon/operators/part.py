@@ -3,13 +3,16 @@
 # Blender declares properties as annotations that are no types.
 # mypy: disable-error-code="valid-type"
 
+from dataclasses import replace
 from typing import Any
 
-from bpy.props import EnumProperty, StringProperty
+import numpy as np
+from bpy.props import BoolProperty, EnumProperty, StringProperty
+from mathutils import Vector
 
 from vfoam.job.errors import JobError
 
-from .. import condition, fields, jobs, live, parts, recheck, survey, worker
+from .. import condition, fields, jobs, live, parts, recheck, skeleton, survey
 from ..ui import findings
 from ..ui.layout import paragraph
 from .base import Action, Export, object_mode
@@ -33,6 +36,11 @@ class VFOAM_OT_export_part(OnPart, Export):
         items=[("STL", "STL", "Every slicer reads it"), ("3MF", "3MF", "A smaller file that states its unit")],
         options={"HIDDEN"},
     )
+    standing: BoolProperty(
+        name="Standing on the Bed",
+        description="Turn the part the way up that it was made for, and set it down. Off, it lies as in the scene",
+        options={"SKIP_SAVE"},
+    )
 
     def suffixes(self) -> tuple[str, ...]:
         return (".3mf", ".stl") if self.format == "3MF" else (".stl", ".3mf")
@@ -40,6 +48,7 @@ class VFOAM_OT_export_part(OnPart, Export):
     def draw(self, context: Any) -> None:
         """Beside the file browser."""
         part = context.view_layer.objects.active
+        self.layout.prop(self, "standing")
         if parts.is_part(part) and (caution := _caution(part, condition.of(part))):
             paragraph(self.layout, caution, "ERROR")
 
@@ -50,16 +59,29 @@ class VFOAM_OT_export_part(OnPart, Export):
         surveyed = survey.read(part)
         if not len(surveyed.faces):
             raise JobError("The part has no faces left. Undo, or make it anew.")
-        write_part(surveyed.vertices * fields.typed(part.vfoam_result.unit), surveyed.faces, self.path(), part.name)
-        caution = _caution(part, condition.of(part, fresh=True))
+        now, vertices = condition.of(part, fresh=True), surveyed.vertices * fields.typed(part.vfoam_result.unit)
+        if self.standing:
+            vertices = vertices @ _upright(part, now).T
+        supports = parts.report(part).get("print_check", {}).get("needs_supports", True)
+        printer = replace(parts.printer(part), up="z")
+        write_part(vertices, surveyed.faces, self.path(), part.name, printer, self.standing, supports)
+        caution = _caution(part, now)
         self.report({"WARNING" if caution else "INFO"}, f"{caution} Wrote {self.path()}".strip())
+
+
+def _upright(part: Any, now: condition.Condition) -> np.ndarray:
+    """The turn (3, 3) from the scene to the bed. A part that the user has laid on another side stays so."""
+    up = now.up(parts.record(part)["planned_up"])
+    if up == now.up("z"):
+        return np.eye(3)
+    return np.array(Vector(now.turn @ condition.AXES[up]).rotation_difference((0, 0, 1)).to_matrix())
 
 
 def _caution(part: Any, now: condition.Condition) -> str:
     change = parts.change(part, now)
     if change == "edited" and now.open_edges:
         return f"{findings.CHANGES[change]} {findings.OPEN}"
-    return f"{findings.CHANGES[change]} It may not hold or print as reported." if change else ""
+    return f"{findings.CHANGES[change]} It may not hold or print as meant." if change else ""
 
 
 class VFOAM_OT_recheck(Action):
@@ -79,19 +101,27 @@ class VFOAM_OT_recheck(Action):
     def act(self, context: Any) -> None:
         object_mode()
         part, now = context.object, condition.of(context.object, fresh=True)
-        with worker.blocking("recheck", *recheck.request(part, now)) as task:
+        with live.blocking("recheck", *recheck.request(part, now)) as task:
             recheck.update(part, now, task.folder, task.wait()["report"])
 
 
 class VFOAM_OT_add_skeleton(OnPart, Action):
-    """Add the struts as a mesh of edges with a radius attribute, for Geometry Nodes"""
+    """Add the struts as a mesh of edges to edit, with a Geometry Nodes modifier that skins them"""
 
     bl_idname = "vfoam.add_skeleton"
     bl_label = "Add Skeleton"
     bl_options = {"UNDO"}
 
     def act(self, context: Any) -> None:
-        self.report({"INFO"}, f'Added "{parts.add_skeleton(context.object).name}"')
+        self.report({"INFO"}, f'Added "{skeleton.add(context.object).name}"')
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        """A person sees it in the part's place; for a script the part stays active."""
+        object_mode()
+        part = context.object
+        parts.show(skeleton.add(part), part)
+        self.report({"INFO"}, f'Added the skeleton, and hid "{part.name}"')
+        return {"FINISHED"}
 
 
 class VFOAM_OT_show_shape(Action):

@@ -16,7 +16,11 @@ from .base import Action, Export, object_mode
 
 ORNAMENT = "the size of an ornament"
 # Where a new set-up differs from a job file's defaults, which are what an older set-up means.
-NEW: dict[str, dict[str, Any]] = {"goal": {"aim": "lightest", "spread": 15.0}, "foam": {"lining": LINING}}
+NEW: dict[str, dict[str, Any]] = {
+    "goal": {"aim": "lightest", "spread": 15.0},
+    "foam": {"lining": LINING, "style": "organic"},
+    "print": {"self_supporting": True},
+}
 
 
 class VFOAM_OT_set_up(Action):
@@ -112,6 +116,29 @@ class VFOAM_OT_cure(Action):
         live.state.failure = None
 
 
+class VFOAM_OT_use_up(Action):
+    """Make the foam for this way up on the printer: it needs less support, or is stronger across its layers"""
+
+    bl_idname = "vfoam.use_up"
+    bl_label = "Use This Way Up"
+    bl_options = {"UNDO", "INTERNAL"}
+
+    up: StringProperty(description="A direction such as -x")
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        obj = context.object
+        return jobs.is_shape(obj) or (parts.is_part(obj) and parts.shape_of(obj) is not None)
+
+    def act(self, context: Any) -> None:
+        shape = context.object
+        if parts.is_part(shape):
+            object_mode()
+            shape = parts.shape_of(shape)
+            parts.show(shape, shape)
+        shape.vfoam.print.up, shape.vfoam.up_taken = self.up, True
+
+
 class VFOAM_OT_export_job(Export):
     """Write this set-up and its mesh as a job file, from which `vfoam run` makes the same part without Blender"""
 
@@ -125,11 +152,18 @@ class VFOAM_OT_export_job(Export):
         from vfoam.job.file import write_job
 
         job = jobs.job_of(context.object, survey.read(context.object))
-        if automatic := [key for key in fields.AUTOMATIC if not getattr(job.foam, key)]:
-            with worker.blocking("choose", job) as task:
+        if automatic := worker.automatic(job):
+            with live.blocking("choose", job) as task:
                 job = replace(job, foam=replace(job.foam, **{key: task.wait()["chosen"][key] for key in automatic}))
         write_job(job, self.path())
         self.report({"INFO"}, f"Wrote {self.path()}")
 
 
-CLASSES = (VFOAM_OT_set_up, VFOAM_OT_use_unit, VFOAM_OT_remove_setup, VFOAM_OT_cure, VFOAM_OT_export_job)
+CLASSES = (
+    VFOAM_OT_set_up,
+    VFOAM_OT_use_unit,
+    VFOAM_OT_remove_setup,
+    VFOAM_OT_cure,
+    VFOAM_OT_use_up,
+    VFOAM_OT_export_job,
+)

@@ -19,6 +19,7 @@ REGION_COLORS = {
     "DRAIN": (0.1, 0.9, 0.9),
     "SINK": (0.75, 0.45, 1.0),
     "CELLS": (1.0, 0.8, 0.2),
+    "OPEN": (1.0, 0.55, 0.75),
 }
 ARROW, DOT = 0.22, 0.012  # of the shape's longest side
 

@@ -53,6 +53,13 @@ def foam(arrays: dict[str, np.ndarray], colors: np.ndarray) -> Figure:
     return joined(faces)
 
 
+def sheet(triangles: np.ndarray, toward: np.ndarray, color: np.ndarray) -> Figure:
+    """Triangles (k, 3, 3) with no thickness, lit from the eye. Their backs are dark."""
+    facing = _unit(np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])) @ toward
+    shade = np.where(facing > 0, 0.7 + 0.35 * facing, 0.45)
+    return triangles.reshape(-1, 3), np.repeat(np.column_stack([np.outer(shade, color), np.ones(len(shade))]), 3, 0)
+
+
 def arrows(points: np.ndarray, vectors: np.ndarray, color: tuple[float, ...]) -> Figure:
     """Arrows whose tips are at the points."""
     length = np.linalg.norm(vectors, axis=1)[:, None]

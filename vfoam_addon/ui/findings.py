@@ -10,6 +10,7 @@ from .text import figure
 LEAST_SAFE = 2.0  # prints vary from their data sheets by about this much
 ALIKE = 0.02  # two parts whose figures are this close would measure the same
 CHANGES = {
+    "unchecked": "This part was built, but not checked.",
     "scaled": "This part was scaled after it was checked.",
     "edited": "This part was edited after it was checked.",
     "turned": "This part was laid on another side after it was checked.",

@@ -15,6 +15,7 @@ ICON = 24
 GAP = 10  # between two columns, with the slack that Blender wants before it cuts a text
 MENU = 34  # a drop-down's edges and arrow
 NUMBER = 62  # a number field's arrows and a short value
+AUTO = 44  # that button
 USUAL_SIDEBAR = 280
 
 
@@ -90,6 +91,29 @@ def field(layout: Any, data: Any, key: str, name: str = "", beside: float = 0) -
         row, name = labelled(layout, name, NUMBER + beside), ""
     row.prop(data, key, text=name)
     return row
+
+
+def choices(layout: Any, data: Any, key: str) -> None:
+    """A button for each choice if all fit, else a drop-down."""
+    items = data.bl_rna.properties[key].enum_items
+    if len(items) * (max(width(each.name) for each in items) + GAP) <= room():
+        layout.row().prop(data, key, expand=True)
+    else:
+        field(layout, data, key)
+
+
+def automatic(layout: Any, data: Any, key: str, switch: str, name: str, known: bool, settled: bool) -> None:
+    """A field with its Auto button. Auto's last value, if one is `known`, is greyed until the next is `settled`."""
+    is_on = getattr(data, switch)
+    if is_on and not known:
+        row = layout.row(align=True)
+        row.label(text=name.partition(" (")[0])
+    else:
+        row = field(layout, data, key, name, beside=AUTO)
+        row.active = settled or not is_on
+    end = row.row(align=True)
+    end.ui_units_x = AUTO / 20
+    end.prop(data, switch, text="Auto", toggle=True)
 
 
 def big(layout: Any) -> Any:

@@ -1,4 +1,4 @@
-"""More Settings: every setting of the core that is not up front. A new one shows here with no change to the add-on."""
+"""More Settings: the core's settings that show nowhere else. A new one shows here with no change to the add-on."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,10 +7,11 @@ from vfoam.job.settings import described
 from vfoam.job.values import SECTIONS
 
 from .. import dials
+from . import look
 from .layout import field, section
 
 TITLES = {"goal": "Loads", "foam": "Cells and Struts", "print": "Printing", "solver": "Optimizer"}
-UP_FRONT = ("aim", "sink", "fill", "cells", "skin", "pattern", "axis", "process")
+ELSEWHERE = ("aim", "sink", "fill", "skin", "net_only", "pattern", "axis", "process", *look.SHOWN)
 DIALS = {"regularity": "stiffest"}  # settings that a dial stands in for
 
 
@@ -22,10 +23,8 @@ def _on_filament(setup: Any) -> bool:
 WHEN: dict[str, Callable[[Any], bool]] = {
     "safety_factor": lambda setup: setup.aim == "sturdy",  # up front for the lightest part
     "max_deflection": lambda setup: setup.aim == "lightest",
-    "strut": lambda setup: setup.aim == "stiffest",
-    "stretch_along": lambda setup: setup.foam.stretch != 1,
+    "self_supporting": lambda setup: setup.printer != "powder",
     "drain": lambda setup: setup.foam.skin > 0,
-    **dict.fromkeys(("surface_cells", "blend", "contrast"), lambda setup: setup.foam.style == "organic"),
     **dict.fromkeys(("layer_bond", "overhang", "bridge", "line_width"), _on_filament),
     **dict.fromkeys(
         ("coarse_cells", "gradient", "difference_step", "patch_degree", "memory"),
@@ -39,7 +38,7 @@ def draw(layout: Any, setup: Any) -> None:
         if body := section(layout, title, closed=group == "solver"):
             column = body.column()
             for key in described(SECTIONS[group]):
-                if key not in UP_FRONT and WHEN.get(key, bool)(setup):
+                if key not in ELSEWHERE and WHEN.get(key, bool)(setup):
                     _setting(column, setup, group, key)
             if group == "goal":
                 field(column, setup, "own_weight")

@@ -11,6 +11,7 @@ from . import drawing, figures, overlay_part, overlay_setup
 from .figures import Figure
 
 THIN, THICK = np.array([1.0, 0.88, 0.62]), np.array([1.0, 0.47, 0.1])
+UNDER = 0.75  # how bright struts are under a net
 
 _handlers: list[Any] = []
 
@@ -44,8 +45,8 @@ def _words() -> None:
 def _moving_foam(obj: Any, view: Any) -> None:
     """A run's, or the active shape's preview."""
     state, work = live.state, live.state.run
-    if not work and obj and state.previewing == obj.session_uid and state.verdict:
-        work = state.verdict.work if state.verdict.fingerprint[0] == state.previewing else None
+    if not work and obj and state.sketch and state.previewing == obj.session_uid == state.sketch.uid:
+        work = state.sketch
     if not (work and work.task.foam and len(work.task.foam["radii"])):
         return
     if (shape := live.find(work.uid)) and shape.visible_get():
@@ -56,15 +57,19 @@ def _moving_foam(obj: Any, view: Any) -> None:
 
 
 def _foam(work: live.Work, toward: tuple[float, ...]) -> Figure:
-    """Thick struts are warmer, and far ones darker."""
+    """Thick struts are warmer, and far ones darker. A sketch of the organic style has its `face` over them."""
     arrays = work.task.foam or {}
     if "axis" in arrays:
         unit = work.origin.unit
         arrays = arrays | {"spans": unit * work.surveyed.spans(arrays["points"] / unit, int(arrays["axis"]))}
     share = np.clip(arrays["radii"] / np.median(arrays["radii"]) - 0.7, 0, 1)[:, None]
-    corners, tints = figures.foam(arrays, THIN + share * (THICK - THIN))
+    colors, face = THIN + share * (THICK - THIN), []
+    if "face" in arrays:
+        inner, face = ~arrays["bands"], [figures.sheet(arrays["face"], np.array(toward), THIN)]
+        arrays, colors = arrays | {key: arrays[key][inner] for key in ("edges", "radii")}, UNDER * colors[inner]
+    corners, tints = figures.joined([figures.foam(arrays, colors), *face])
     depth = corners @ toward
-    tints[:, :3] *= np.interp(depth, np.quantile(depth, (0.1, 0.85)), (0.45, 1.05))[:, None]
+    tints[:, :3] *= np.interp(depth, np.quantile(depth[::30], (0.1, 0.85)), (0.45, 1.05))[:, None]
     return corners, tints
 
 

@@ -64,6 +64,8 @@ def _progress(layout: Any, run: live.Work) -> None:
     stop.operator("vfoam.stop", text="Finishing…" if task.stopping else "Stop and Keep")
     row.operator("vfoam.cancel")
     paragraph(layout, step["stage"] + "…")
+    if run.delivery and run.delivery.shown:
+        paragraph(layout, "Its figures follow the check." + " It may still be corrected." * (not run.paced), dim=True)
     if run.steps:  # and no figure, since the check of the finished part would contradict the optimizer's estimate
         paragraph(layout, f"{run.earlier_steps + run.steps} steps so far", dim=True)
 

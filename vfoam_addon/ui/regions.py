@@ -1,4 +1,4 @@
-"""The list of fixtures, loads, regions kept solid and drain holes."""
+"""The list of fixtures, loads and other marks."""
 
 from typing import Any
 
@@ -12,7 +12,8 @@ from .layout import MENU, NUMBER, field, labelled, paragraph, width
 ICONS = {kind: icon for kind, _, _, icon, _ in KINDS}
 UNIT_NAMES = {unit: name for unit, name, _ in UNITS}
 QUANTITIES = {"KG": "Weight", "N": "Force", "KPA": "Pressure", "NM": "Twist"}
-PAINTED = ("LOAD", "SINK", "CELLS")  # the kinds for which a weight counts
+PAINTED = ("LOAD", "SOLID", "SINK", "CELLS", "OPEN")
+FEW_VERTICES = 200  # a brush paints vertices, and between so few it shows nothing
 OWN_FIELD = {"SOLID": "depth", "SINK": "sink", "CELLS": "factor"}
 
 
@@ -110,6 +111,8 @@ def _details(layout: Any, obj: Any, region: Any, editing: bool) -> None:
         row.operator("vfoam.change_region", text="Remove", icon="REMOVE").add = False
     elif obj.mode == "WEIGHT_PAINT":
         row.operator("object.mode_set", text="Done Painting", icon="CHECKMARK").mode = "OBJECT"
+        if len(obj.data.vertices) < FEW_VERTICES:
+            paragraph(layout, "This mesh has few vertices to paint on. Subdivide it first, or click faces.", "INFO")
     else:
         row.operator("vfoam.pick", text="Add or Remove Faces").extend = True
         if region.kind in PAINTED:

@@ -5,6 +5,7 @@ from typing import Any
 from .. import condition, jobs, parts
 from . import findings, plot
 from .layout import ICON, big, pair, paragraph, section
+from .setup import offer_up
 from .text import dimensions, figure, in_panel_terms
 
 PLOT = 70  # pixels
@@ -16,7 +17,7 @@ def draw(layout: Any, part: Any) -> None:
         paragraph(layout, "A newer vfoam made this part. Update the add-on to see its report.", "INFO")
         return
     report, now = parts.report(part) | {"twisted": part.vfoam_result.twisted}, condition.of(part)
-    change, loaded = parts.change(part, now), report["safety_factor"] is not None
+    change, loaded = parts.change(part, now), report.get("safety_factor") is not None
     column = layout.column(align=True)
     pair(column, "Size", dimensions(now.size))
     if change:
@@ -32,24 +33,33 @@ def draw(layout: Any, part: Any) -> None:
             layout.row().prop(part.vfoam_result, "color", expand=True)
     row = big(layout)
     for suffix in ("STL", "3MF"):
-        row.operator("vfoam.export_part", text=f"Export {suffix}").format = suffix
+        button = row.operator("vfoam.export_part", text=f"Export {suffix}")
+        button.format, button.standing = suffix, True
+    if (up := now.up(parts.record(part)["planned_up"])) != now.up("z"):
+        paragraph(layout, f"It is exported with {up.upper()} up, as it prints.", dim=True)
     column = layout.column()
     column.operator("vfoam.show_shape", icon="BACK")
+    if change == "unchecked" and part.vfoam_result.before:
+        column.operator("vfoam.show_earlier", icon="BACK")
     if not change:
         if loaded and parts.is_as_made(part):
             column.operator("vfoam.run", text="Optimize Further", icon="PLAY")
+        check = report["print_check"]
+        if check.get("best_up", check["up"]) != check["up"] and parts.is_as_made(part):
+            offer_up(layout, check["best_up"], "Would print better, made anew with {} up.")
         _sections(layout, part, report)
 
 
 def _out_of_date(layout: Any, change: str, now: condition.Condition) -> None:
     """In place of the report's figures, none of which can be trusted."""
-    paragraph(layout, f"{findings.CHANGES[change]} Its figures are out of date.", "ERROR")
+    unchecked = change == "unchecked"
+    paragraph(layout, findings.CHANGES[change] + " Its figures are out of date." * (not unchecked), "ERROR")
     is_open = change == "edited" and now.open_edges > 0
     if is_open:
         paragraph(layout, findings.OPEN, "CANCEL")
     row = big(layout)
     row.enabled = not is_open
-    row.operator("vfoam.recheck", icon="FILE_REFRESH")
+    row.operator("vfoam.recheck", text="Check It" if unchecked else "Check Again", icon="FILE_REFRESH")
 
 
 def _weakest(layout: Any, part: Any, report: dict[str, Any]) -> None:

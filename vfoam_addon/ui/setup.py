@@ -8,11 +8,11 @@ from vfoam.job.settings import described
 from vfoam.job.values import SECTIONS
 
 from .. import dials, jobs, live, survey
-from . import more, regions
-from .layout import ICON, NUMBER, big, field, labelled, paragraph, section
+from . import look, more, regions
+from .layout import ICON, NUMBER, automatic, big, choices, field, labelled, paragraph, section
 from .text import cure_in_words, dimensions, figure, in_panel_terms
 
-AUTO = 44  # pixels: the width of that button
+TAKE = 40  # pixels: the width of the button that takes a suggestion
 
 
 class VFOAM_MT_units(bpy.types.Menu):
@@ -39,11 +39,14 @@ def draw(layout: Any, context: Any) -> None:
     if body := section(layout, "Fixtures and Loads"):
         regions.draw(body, context)
     if body := section(layout, "Foam"):
-        _foam(body.column(), setup, verdict.get("chosen", {}))
+        _foam(body.column(), setup, "chosen" in verdict)
     layout.separator(factor=0.5)
     _buttons(layout, obj, obstacle, verdict)
+    if body := section(layout, "Look", closed=True):
+        look.draw(body.column(), setup, "chosen" in verdict)
     if body := section(layout, "More Settings", closed=True):
         more.draw(body, setup)
+    _way_up(layout, setup, verdict.get("facts", {}).get("best_up"))
 
 
 def _size(layout: Any, obj: Any, surveyed: survey.Survey) -> None:
@@ -59,18 +62,18 @@ def _size(layout: Any, obj: Any, surveyed: survey.Survey) -> None:
         row.label(text=text)
 
 
-def _foam(layout: Any, setup: Any, chosen: dict[str, Any]) -> None:
-    _aim(layout, setup, bool(chosen))
+def _foam(layout: Any, setup: Any, settled: bool) -> None:
+    _aim(layout, setup, settled)
     layout.separator(factor=0.5)
-    layout.row().prop(setup, "pattern", expand=True)
+    choices(layout, setup, "style")
     if setup.pattern == "walls":
         labelled(layout, "Stand Along", 3 * ICON).prop(setup, "axis", expand=True)
     elif setup.printer == "filament":
         field(layout, setup.print, "up")
-    layout.row().prop(setup, "surface", expand=True)
+    choices(layout, setup, "surface")
     if setup.foam.skin:
         field(layout, setup.foam, "skin")
-    _automatic(layout, setup, "cell_size", "auto_cells", "Cell Size (mm)", bool(chosen))
+    look.cell_size(layout, setup, settled)
 
 
 def _aim(layout: Any, setup: Any, settled: bool) -> None:
@@ -79,8 +82,10 @@ def _aim(layout: Any, setup: Any, settled: bool) -> None:
     if setup.aim == "stiffest" and setup.foam.strut:
         field(layout, setup.foam, "strut")
     elif setup.aim == "stiffest":
-        grams = setup.fill / 100 * jobs.volume(setup.id_data) * setup.material.density / 1000
-        _automatic(layout, setup, "fill", "auto_fill", f"Fill ({figure(grams)} g)", settled)
+        found = live.chosen(setup.id_data)  # a sheet has no volume until the core has given it a thickness
+        volume = (setup.foam.net_only and found.get("volume_mm3")) or jobs.volume(setup.id_data)
+        grams = setup.fill / 100 * volume * setup.material.density / 1000
+        automatic(layout, setup, "fill", "auto_fill", f"Fill ({figure(grams)} g)", "fill" in found, settled)
     elif setup.aim == "cushion":
         field(layout, setup.goal, "sink", beside=ICON).operator("vfoam.paint", text="", icon="BRUSH_DATA").kind = "SINK"
     elif setup.aim == "lightest":
@@ -89,18 +94,17 @@ def _aim(layout: Any, setup: Any, settled: bool) -> None:
         paragraph(layout, "It stands, and takes a firm grip anywhere.", dim=True)
 
 
-def _automatic(layout: Any, setup: Any, key: str, switch: str, name: str, settled: bool) -> None:
-    """A field with its Auto button. Auto's last value is greyed until the trial has found the next."""
-    automatic = getattr(setup, switch)
-    if automatic and not live.chosen(setup.id_data):
-        row = layout.row(align=True)
-        row.label(text=name.partition(" (")[0])
-    else:
-        row = field(layout, setup, key, name, beside=AUTO)
-        row.active = settled or not automatic
-    end = row.row(align=True)
-    end.ui_units_x = AUTO / 20
-    end.prop(setup, switch, text="Auto", toggle=True)
+def offer_up(layout: Any, best: str, text: str = "Prints better with {} up.") -> None:
+    row = layout.row()
+    paragraph(row, text.format(best.upper()), beside=TAKE)
+    end = row.row()
+    end.ui_units_x = TAKE / 20
+    end.operator("vfoam.use_up", text="Use").up = best
+
+
+def _way_up(layout: Any, setup: Any, best: str | None) -> None:
+    if best and best != setup.print.up and not setup.up_taken:
+        offer_up(layout, best)
 
 
 def _buttons(layout: Any, obj: Any, obstacle: str, verdict: dict[str, Any]) -> None:
@@ -110,12 +114,14 @@ def _buttons(layout: Any, obj: Any, obstacle: str, verdict: dict[str, Any]) -> N
         refusal(layout.box(), verdict, obj)
     elif note := verdict.get("chosen", {}).get("note"):
         paragraph(layout.box(), in_panel_terms(note), "ERROR")
+    elif obj.vfoam.foam.surface_cells and jobs.has_net(obj.vfoam):
+        look.finest_net(layout, obj.vfoam, verdict.get("facts", {}).get("finest_net_mm", 0))
     column = layout.column()
     column.enabled = not obstacle and verdict.get("status") != "refused"
     previewing = live.state.previewing == obj.session_uid
     column.operator("vfoam.preview", depress=previewing, icon="HIDE_OFF")
     big(column).operator("vfoam.run", text="Make Even Foam" if jobs.is_even(obj.vfoam) else "Make Foam", icon="PLAY")
-    if previewing and live.state.trial:
+    if previewing and live.state.trial and not live.chosen(obj):
         paragraph(layout, live.state.trial.task.progress["stage"] + "…", "TIME")
 
 
@@ -123,7 +129,8 @@ def refusal(layout: Any, outcome: dict[str, Any], shape: Any) -> None:
     """Why a trial or a run ended badly, with one button for the whole cure."""
     paragraph(layout, in_panel_terms(outcome["message"], shape.vfoam.regions if shape else ()), "ERROR")
     if shape and (cure := live.cure(shape)):
-        paragraph(layout, cure_in_words(cure, lambda cells: dials.cell_size(shape.vfoam, cells)))
+        name = look.INNER if jobs.has_net(shape.vfoam) else "Cell Size"
+        paragraph(layout, cure_in_words(cure, name, lambda cells: dials.cell_size(shape.vfoam, cells)))
         layout.operator("vfoam.cure", icon="CHECKMARK")
     if "log" in outcome:
         paragraph(layout, f"Its log is {outcome['log']}", dim=True)

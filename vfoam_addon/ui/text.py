@@ -42,7 +42,10 @@ def in_panel_terms(message: str, regions: Any = ()) -> str:
     """The core speaks of a job file's keys and of regions by number; the panel has labels and names for them."""
     message = next((plain for words, plain in REWORDED.items() if words in message), message)
     message = re.sub(r"\bfill (?:to|=) (0\.\d+)", lambda match: f"Fill to {100 * float(match[1]):.3g}%", message)
-    message = re.sub(r'pattern = "(\w+)"', lambda match: match[1].title(), message)
+    message = message.replace("surface_cells", "Cell Size").replace('pattern = "struts"', "Organic or Truss")
+    message = re.sub(r'(?:pattern|style) = "(\w+)"', lambda match: match[1].title(), message)
+    message = re.sub(r'\bup = "(-?\w)"', lambda match: f"Up on Printer to {match[1].upper()}", message)
+    message = re.sub(r"\bstrut(?= =| is | thinner)", "Strut Thickness", message)
     message = re.sub(r"\b[a-z]+_[a-z]+\b", lambda match: LABELS.get(match[0], match[0]), message)
     message = re.sub(r"(?<=aise )scale\b", "Size", message)
     message = re.sub(r'aim (?:= )?"(\w+)"', lambda match: f"aim {match[1].title()}", message)
@@ -52,16 +55,16 @@ def in_panel_terms(message: str, regions: Any = ()) -> str:
         message = message.replace(core, panel)
     names = {
         f"{kind.lower()} {number}": f'"{region.group}"'
-        for kind in ("FIXTURE", "LOAD", "SOLID", "SINK")
+        for kind in ("FIXTURE", "LOAD", "SOLID", "SINK", "OPEN")
         for number, region in enumerate((each for each in regions if each.kind == kind), 1)
     }
     return re.sub(r"\b\w+ \d+\b", lambda match: names.get(match[0].lower(), match[0]), message)
 
 
-def cure_in_words(cure: dict[str, float], cell_size: Callable[[int], float]) -> str:
+def cure_in_words(cure: dict[str, float], cells_name: str, cell_size: Callable[[int], float]) -> str:
     def change(key: str, value: float) -> str:
         if key == "cells":
-            return f"Cell Size to {figure(cell_size(int(value)))} mm"
+            return f"{cells_name} to {figure(cell_size(int(value)))} mm"
         return f"{LABELS[key]} to " + (f"{100 * value:.3g}%" if key == "fill" else f"{value:g}")
 
     return f"Set {' and '.join(change(*each) for each in cure.items())}?"

@@ -2,16 +2,17 @@
 
 Each line of standard input is a request in JSON: a `kind` and a `folder` that holds job.toml and perhaps start.npz.
 The worker appends lines of JSON to the folder's `events`: steps of progress, then one with a `status`. A `foam` in
-either names a file of struts to draw. A step may name the `library` that is about to load. A file `stop` in the folder
-ends the optimization early. The kinds:
+either names a file of struts to draw. A step may name the `library` that is about to load, or a `part`: a folder like
+a run's, of a part that is built but not yet checked. A file `stop` in the folder ends the work early. The kinds:
 
     choose   only what `auto` asks for
-    preview  the even foam
+    preview  the even foam, and some `facts` of it
     recheck  for the mesh in start.npz, its stress, deflection and the print check's findings in part.npz
     run      part.npz and kept.npz in the folder, and design.npz on the way
     save     the part at the request's `out`, with its report and design beside it
 
-A request's `auto` lists those of fill and cells that the worker is to choose; the last event has them as `chosen`.
+A request's `auto` lists those of fill, cells and surface_cells that the worker is to choose; the last event has them as
+`chosen`. Choosing takes as long as a preview, so one that has a `guess` at them is first drawn with that.
 When standard input closes, as it does when Blender ends in any way, the process ends.
 """
 
@@ -39,10 +40,12 @@ from vfoam.storage import store
 from vfoam.storage.batch import design_path
 
 if TYPE_CHECKING:
+    from vfoam.part.build import Part
     from vfoam.pipeline import Result
 
 FRAME_SECONDS = 0.15  # smooth enough to follow, and leaves Blender time to draw each frame
 SAVE_SECONDS = 2.0  # the most work that a killed run loses
+SKETCHING: dict[str, Any] = {"stage": "Sketching the foam", "fraction": 0.0, "gain": None}
 
 
 @dataclass
@@ -51,24 +54,35 @@ class Reporter:
 
     folder: Path
     design: Path
+    hands_over: bool = False
+    best: Design | None = None
     interrupted: bool = False
     frames: int = 0
     last: dict[str, float] = field(default_factory=dict)
 
-    def say(self, foam: Foam | None = None, **event: Any) -> None:
+    def say(self, foam: dict[str, Any] | None = None, **event: Any) -> None:
         if foam is not None:
             self.frames += 1
             event["foam"] = f"foam{self.frames}.npz"
-            np.savez(self.folder / event["foam"], **_arrays(foam))
+            np.savez(self.folder / event["foam"], **foam)
         with open(self.folder / "events", "a", encoding="utf-8") as events:
             events.write(json.dumps(event) + "\n")
 
     def watch(self, step: Progress) -> bool:
-        foam = step.foam if step.foam is not None and self._due("frame", FRAME_SECONDS) else None
-        self.say(foam, stage=step.stage, fraction=step.fraction, gain=step.gain, iteration=step.iteration)
+        foam = _arrays(step.foam) if step.foam is not None and self._due("frame", FRAME_SECONDS) else None
+        self.best, built = step.design or self.best, {}
+        if step.part and self.best and self.hands_over:
+            self.frames += 1
+            built["part"] = f"part{self.frames}"
+            _hand_over(step.part, self.best, self.folder / built["part"], {}, {})
+        self.say(foam, stage=step.stage, fraction=step.fraction, gain=step.gain, iteration=step.iteration, **built)
         if step.design is not None and self._due("save", SAVE_SECONDS):
             with suppress(JobError):  # a file that is locked now may be free by the end
                 store.save_design(step.design, self.design)
+        return self.stopping
+
+    @property
+    def stopping(self) -> bool:
         return self.interrupted or (self.folder / "stop").exists()
 
     def _due(self, what: str, seconds: float) -> bool:
@@ -101,7 +115,8 @@ def _listen(pipe: int, requests: queue.SimpleQueue[dict[str, str]]) -> None:
 def do(request: dict[str, str]) -> None:
     """Do one request. However that goes, its last event has a status."""
     folder = Path(request["folder"])
-    reporter = Reporter(folder, design_path(Path(request["out"])) if "out" in request else folder / "design.npz")
+    design = design_path(Path(request["out"])) if "out" in request else folder / "design.npz"
+    reporter = Reporter(folder, design, hands_over=request["kind"] == "run")
     before = signal.signal(signal.SIGINT, lambda *_: setattr(reporter, "interrupted", True))
     try:
         _load_libraries(reporter)
@@ -127,23 +142,45 @@ def _load_libraries(reporter: Reporter) -> None:
     reporter.say(**starting)
 
 
-def _work(request: dict[str, str], reporter: Reporter) -> dict[str, Any]:
+def _work(request: dict[str, Any], reporter: Reporter) -> dict[str, Any]:
     from vfoam import suggest, warmup
 
     job, auto = read_job(reporter.folder / "job.toml"), list(request.get("auto", ()))
     warmup.compile_kernels(reporter.watch)
     start = _start(request, reporter.folder)
-    if "cells" in auto and start and start.made_with:  # a design's cells are laid out, whatever Auto would choose now
-        job = replace(job, foam=replace(job.foam, cells=int(start.made_with["cells"])))
-        auto = [key for key in auto if key != "cells"]
+    made_with = (start and start.made_with) or {}  # a design's cells are laid out, whatever Auto would choose now
+    kept = {key: int(made_with[key]) for key in auto if key != "fill" and key in made_with}
+    job, auto = _with(job, kept), [key for key in auto if key not in kept]
+    guess, drawn = request.get("guess"), {}
+    if guess:
+        with suppress(JobError):
+            drawn = _preview(_with(job, guess), reporter)
+            reporter.say(drawn.pop("foam"), **SKETCHING)
+        if reporter.stopping:
+            return {}
     chosen = asdict(suggest.suggest(job, "fill" in auto, "cells" in auto, "surface_cells" in auto)) if auto else {}
-    job = replace(job, foam=replace(job.foam, **{key: chosen[key] for key in auto}))
+    taken = {key: chosen[key] for key in auto}
+    if drawn and taken == guess:
+        return drawn | {"chosen": chosen}
     try:
-        return _make(job, start, request, reporter) | {"chosen": chosen}
+        return _make(_with(job, taken), start, request, reporter) | {"chosen": chosen}
     except JobError as error:
         if "fill" in error.cure:
-            suggest.suggest(job, False, False)  # its refusal has a cure that is sure to run
+            suggest.suggest(_with(job, taken), False, False)  # its refusal has a cure that is sure to run
         raise
+
+
+def _with(job: Job, foam: dict[str, Any]) -> Job:
+    return replace(job, foam=replace(job.foam, **foam))
+
+
+def _preview(job: Job, reporter: Reporter) -> dict[str, Any]:
+    from vfoam.commands.sketch import sketch_of
+
+    reporter.say(**SKETCHING)
+    sketch = sketch_of(job)
+    face = {} if sketch.face is None else {"face": sketch.face.astype(np.float32), "bands": sketch.foam.bands}
+    return {"foam": _arrays(sketch.foam) | face, "facts": sketch.facts}
 
 
 def _start(request: dict[str, str], folder: Path) -> Design | None:
@@ -158,8 +195,7 @@ def _make(job: Job, start: Design | None, request: dict[str, str], reporter: Rep
     if request["kind"] == "choose":
         return {}
     if request["kind"] == "preview":
-        reporter.say(stage="Sketching the foam", fraction=0.0, gain=None)
-        return {"foam": pipeline.preview(job)}
+        return _preview(job, reporter)
     if request["kind"] == "recheck":
         with np.load(folder / "start.npz") as mesh:
             checked = pipeline.recheck(job, mesh["vertices"], mesh["faces"])
@@ -169,18 +205,17 @@ def _make(job: Job, start: Design | None, request: dict[str, str], reporter: Rep
     if request["kind"] == "save":
         store.save_result(result, request["out"])
     else:
-        _hand_over(result, folder)
+        shading = vars(result.shading) if result.shading else {}
+        _hand_over(result.part, result.design, folder, shading | _values(result), _findings(result))
     return {"report": result.report}
 
 
-def _hand_over(result: "Result", folder: Path) -> None:
-    mesh: dict[str, Any] = {"vertices": result.part.vertices, "faces": result.part.faces}
-    if result.shading is not None:
-        mesh |= {"normals": result.shading.normals, "sharp_edges": result.shading.sharp_edges}
-    store.save_design(result.design, folder / "design.npz")
-    design = np.frombuffer((folder / "design.npz").read_bytes(), np.uint8)
-    np.savez(folder / "part.npz", **mesh, **_values(result))
-    np.savez_compressed(folder / "kept.npz", design=design, **_arrays(result.part.foam), **_findings(result))
+def _hand_over(part: "Part", design: Design, folder: Path, on_mesh: dict[str, Any], findings: dict[str, Any]) -> None:
+    folder.mkdir(exist_ok=True)
+    store.save_design(design, folder / "design.npz")
+    stored = np.frombuffer((folder / "design.npz").read_bytes(), np.uint8)
+    np.savez(folder / "part.npz", vertices=part.vertices, faces=part.faces, **on_mesh)
+    np.savez_compressed(folder / "kept.npz", design=stored, **_arrays(part.foam), **findings)
 
 
 def _values(result: "Result") -> dict[str, Any]:

@@ -1,0 +1,159 @@
+"""The organic style, the artist's hand and the way up: from the panel to the job, the preview and the part."""
+
+import zipfile
+
+import numpy as np
+import pytest
+
+bpy = pytest.importorskip("bpy")
+scenes = pytest.importorskip("scenes")
+
+
+def new_cube(size=40):
+    bpy.ops.mesh.primitive_cube_add()
+    bpy.ops.vfoam.set_up()
+    bpy.context.object.vfoam.size = size
+    return bpy.context.object
+
+
+def written(path):
+    from vfoam.job.file import read_job
+
+    bpy.ops.vfoam.export_job(filepath=str(path))
+    return read_job(path)
+
+
+def test_a_new_set_up_is_organic_and_supports_itself_on_filament_and_resin(addon, tmp_path):
+    setup = new_cube().vfoam
+    job = written(tmp_path / "job.toml")
+    assert job.foam.style == "organic" and job.print.self_supporting
+    assert job.foam.surface_cells == pytest.approx(6 * 40**2 / (7 * 0.8) ** 2, rel=0.3)  # cells 7 struts wide
+    setup.printer = "filament"
+    job = scenes.job_of(addon)
+    assert (setup.style, job.foam.min_strut, job.print.self_supporting, job.print.line_width) == (
+        "organic",
+        2,
+        True,
+        0.4,
+    )
+    setup.printer = "powder"
+    assert not scenes.job_of(addon).print.self_supporting
+    setup.printer = "resin"
+    assert scenes.job_of(addon).print.self_supporting and not scenes.job_of(addon).print.line_width
+
+
+def test_a_newcomer_sees_eight_fields_besides_the_marks(addon):
+    setup = new_cube().vfoam
+    setup.aim = "stiffest"
+    fields = [key for key in scenes.tried(addon, folded=True).fields if not key.startswith("auto_")]
+    assert fields == ["size", "printer", "material_preset", "aim", "fill", "style", "surface", "net_size"]
+
+
+def test_the_artists_hand_comes_back_from_a_job_file(addon, tmp_path):
+    cube = new_cube()
+    setup = cube.vfoam
+    setup.surface, setup.molten, setup.contrast, setup.mirror = "Skin", 0.9, 2, (True, False, True)
+    setup.net_size, setup.foam.stretch, setup.foam.stretch_along = 8, 1.5, (0, 1, 0)
+    setup.use_strut, setup.foam.cells = True, 20
+    scenes.mark(cube, "OPEN", lambda co: co.y > 0)
+    scenes.mark(cube, "SOLID", lambda co: co.y < 0)
+    scenes.mark(cube, "CELLS", lambda co: co.y > 0, weight=lambda co: 0.6 + 0.4 * co.x, factor=2)
+    job, read = scenes.job_of(addon), written(tmp_path / "job.toml")
+    foam = read.foam
+    assert (foam.blend, foam.contrast, foam.mirror, foam.surface_cells, foam.strut) == (0.9, 2, "xz", 150, 1.6)
+    assert (foam.stretch, foam.stretch_along, foam.skin, read.goal.aim) == (1.5, (0, 1, 0), 1, "stiffest")
+    assert (read.openings, read.solids, read.cell_sizes) == (job.openings, job.solids, job.cell_sizes)
+    assert job.shape.vertices[list(read.openings[0].vertices), 1] == pytest.approx([20] * 4)
+    setup.surface = "Open Net"
+    assert "open everywhere already" in scenes.panel(addon).text
+
+
+@pytest.mark.parametrize("style", ["organic", "truss", "walls"])
+def test_no_text_of_the_look_is_cut_in_a_narrow_sidebar(addon, monkeypatch, style):
+    monkeypatch.setattr(addon.layout, "sidebar", lambda: 220)
+    setup = new_cube().vfoam
+    setup.style, setup.foam.stretch, setup.use_strut, setup.foam.cells = style, 2, True, 30
+    drawn = scenes.panel(addon)
+    assert drawn.cut == [] and ("Molten" in drawn.text) == (style != "truss")
+
+
+def face_area(addon):
+    scenes.tried(addon)
+    a, b, c = addon.live.state.sketch.task.foam["face"].transpose(1, 0, 2)
+    return np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2
+
+
+def test_the_preview_follows_the_blend_the_painted_skin_and_the_style(addon):
+    cube = new_cube(30)
+    bpy.ops.vfoam.preview()
+    cube.vfoam.molten = 0
+    crisp = face_area(addon)
+    cube.vfoam.molten = 1
+    molten = face_area(addon)
+    assert 0.2 * 5400 < crisp < molten < 0.85 * 5400
+    scenes.mark(cube, "SOLID", lambda co: co.z > 0)
+    scenes.tried(addon)
+    face = addon.live.state.sketch.task.foam["face"]
+    top = face[(face[:, :, 2] > 14.999).all(axis=1)]
+    assert np.cross(top[:, 1] - top[:, 0], top[:, 2] - top[:, 0])[:, 2].sum() / 2 == pytest.approx(900, rel=0.01)
+    cube.vfoam.style = "truss"
+    scenes.tried(addon)
+    assert "face" not in addon.live.state.sketch.task.foam
+
+
+def test_the_panel_says_when_the_thinnest_strut_limits_the_nets_cells(addon):
+    new_cube(30).vfoam.net_size = 2
+    assert "thinnest strut, 0.8 mm" in scenes.tried(addon).text
+
+
+def test_an_open_sheet_becomes_a_net_that_shades_as_its_shape_does(addon):
+    bpy.ops.mesh.primitive_cylinder_add(vertices=24, end_fill_type="NOTHING")
+    bpy.ops.vfoam.set_up()
+    setup = bpy.context.object.vfoam
+    setup.size, setup.surface, setup.aim, setup.foam.min_strut = 24, "Net Only", "stiffest", 1.2
+    bpy.ops.vfoam.run()
+    mesh = bpy.context.object.data
+    points = addon.survey.array(mesh.vertices, "co", np.float32, 3)
+    radii = np.linalg.norm(points[:, :2], axis=1)
+    assert radii.min() > 10 and (np.bincount([loop.edge_index for loop in mesh.loops]) == 2).all()
+    corners = addon.survey.array(mesh.loops, "vertex_index", np.int32).reshape(-1, 3)
+    normals = addon.survey.array(mesh.corner_normals, "vector", np.float32, 3).reshape(-1, 3, 3)
+    facing = addon.survey.array(mesh.polygons, "normal", np.float32, 3)
+    outward = points * (1, 1, 0) / radii[:, None]
+    outer = (radii[corners] > 11.89).all(axis=1) & ((facing * outward[corners[:, 0]]).sum(axis=1) > 0.99)
+    astray = np.linalg.norm(normals - outward[corners], axis=2)[outer]
+    assert np.quantile(astray, 0.9) < 0.02  # a flat facet's own normal is up to 0.13 off
+    sharp = np.array([edge.vertices for edge in mesh.edges if edge.use_edge_sharp])
+    assert (np.abs(points[sharp, 2]) > 11.9).mean() > 0.8  # the two rims
+
+
+def test_a_flat_shape_is_taken_as_a_net_only(addon):
+    bpy.ops.mesh.primitive_plane_add()
+    bpy.ops.vfoam.set_up()
+    assert "Choose Net Only" in scenes.panel(addon).text
+    bpy.context.object.vfoam.surface = "Net Only"
+    assert scenes.tried(addon).can_press("Make Foam")
+
+
+def test_a_cone_on_its_tip_is_turned_over_by_one_press_and_exported_on_its_base(addon, tmp_path):
+    bpy.ops.mesh.primitive_cone_add(vertices=12, radius1=0, radius2=1, depth=0.8)
+    bpy.ops.vfoam.set_up()
+    setup = bpy.context.object.vfoam
+    setup.size, setup.aim, setup.printer = 40, "stiffest", "filament"
+    assert "Prints better with -Z up" in scenes.tried(addon).text
+    bpy.ops.vfoam.use_up(up="-z")
+    assert "Prints better" not in scenes.tried(addon).text
+    setup.foam.style = "truss"
+    bpy.ops.vfoam.run()
+    bpy.context.object.rotation_euler.z = 0.3
+    for standing in (False, True):
+        bpy.ops.vfoam.export_part(filepath=str(tmp_path / "part.stl"), standing=standing)
+        triangles = scenes.stl_triangles(tmp_path / "part.stl")
+        points = triangles.reshape(-1, 3)
+        lowest = points[points[:, 2] < points[:, 2].min() + 0.01]
+        assert (np.ptp(lowest[:, 0]) > 35) == standing and (abs(lowest[0, 2]) < 0.01) == standing
+        assert scenes.volume(triangles) > 0
+    bpy.ops.vfoam.export_part(filepath=str(tmp_path / "part.3mf"))
+    assert b'"fill_density" value="100%"' in zipfile.ZipFile(tmp_path / "part.3mf").read(
+        "Metadata/Slic3r_PE_model.config"
+    )
