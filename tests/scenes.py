@@ -55,6 +55,7 @@ def tried(addon, folded=False):
     """The panel once the trial of the active shape's set-up is in."""
     bpy.context.view_layer.update()
     tick_until(addon.live, lambda: addon.live.watch(bpy.context.object))
+    assert addon.live.state.verdict.outcome["status"] != "failed"
     return panel(addon, folded)
 
 

@@ -59,10 +59,14 @@ def is_loaded(setup: Any) -> bool:
 
 
 def aim(setup: Any, foam: Any = None) -> str:
-    """The user's aim. Until there is one, a fill of theirs asks for the stiffest part, and no load for a sturdy one."""
+    """The user's aim. Until there is one, a fill of theirs asks for the stiffest part, and no load for a sturdy one.
+
+    A net alone with no load is a lamp or a vase, and stays even.
+    """
     if not setup.aim_offered:
         return setup.goal.aim
-    if (foam or setup.foam).fill or (foam or setup.foam).strut:
+    foam = foam or setup.foam
+    if foam.fill or foam.strut or (foam.net_only and not is_loaded(setup)):
         return "stiffest"
     return "lightest" if is_loaded(setup) else "sturdy"
 

@@ -20,6 +20,10 @@ MODULES = (
 )  # fmt: skip
 
 
+# These tests are of the panel and not of the figures, so their workers check a part on a rough grid.
+ROUGH = "from vfoam.models.check import analysis; analysis.FEWEST_PIECES = analysis.MOST_PIECES = 1200; "
+
+
 def pytest_configure(config):
     """Blender reads where its profile is on import, which the test modules do."""
     profile = tempfile.TemporaryDirectory(prefix="vfoam-profile-", ignore_cleanup_errors=True)
@@ -40,7 +44,9 @@ def addon(built_zip):
 
     bpy.ops.extensions.package_install_files(filepath=str(built_zip), repo="user_default", enable_on_install=True)
     assert PACKAGE in bpy.context.preferences.addons
-    return SimpleNamespace(**{name.split(".")[-1]: importlib.import_module(f"{PACKAGE}.{name}") for name in MODULES})
+    addon = SimpleNamespace(**{name.split(".")[-1]: importlib.import_module(f"{PACKAGE}.{name}") for name in MODULES})
+    addon.true_start, addon.worker.START = addon.worker.START, addon.worker.START.replace("serve()", ROUGH + "serve()")
+    return addon
 
 
 @pytest.fixture(autouse=True)

@@ -74,9 +74,9 @@ def test_each_sample_is_ready_to_run(addon, name, style, aim):
 
 def test_the_panel_names_a_library_that_does_not_load(addon, monkeypatch):
     addon.live.cancel()
-    monkeypatch.setattr(addon.worker, "START", f"import sys; sys.modules['scipy'] = None; {addon.worker.START}")
+    monkeypatch.setattr(addon.worker, "START", f"import sys; sys.modules['scipy'] = None; {addon.true_start}")
     shape = scenes.cube()
     scenes.tick_until(addon.live, lambda: addon.live.watch(shape))
-    addon.live.cancel()
     said = scenes.panel(addon).text
+    addon.live.cancel()
     assert "library scipy" in said and "install its zip again" in said

@@ -85,6 +85,7 @@ def face_area(addon):
 
 def test_the_preview_follows_the_blend_the_painted_skin_and_the_style(addon):
     cube = new_cube(30)
+    cube.vfoam.aim = "stiffest"
     bpy.ops.vfoam.preview()
     cube.vfoam.molten = 0
     crisp = face_area(addon)
@@ -110,7 +111,7 @@ def test_an_open_sheet_becomes_a_net_that_shades_as_its_shape_does(addon):
     bpy.ops.mesh.primitive_cylinder_add(vertices=24, end_fill_type="NOTHING")
     bpy.ops.vfoam.set_up()
     setup = bpy.context.object.vfoam
-    setup.size, setup.surface, setup.aim, setup.foam.min_strut = 24, "Net Only", "stiffest", 1.2
+    setup.size, setup.surface, setup.foam.min_strut = 24, "Net Only", 1.2
     bpy.ops.vfoam.run()
     mesh = bpy.context.object.data
     points = addon.survey.array(mesh.vertices, "co", np.float32, 3)
@@ -132,7 +133,8 @@ def test_a_flat_shape_is_taken_as_a_net_only(addon):
     bpy.ops.vfoam.set_up()
     assert "Choose Net Only" in scenes.panel(addon).text
     bpy.context.object.vfoam.surface = "Net Only"
-    assert scenes.tried(addon).can_press("Make Foam")
+    drawn = scenes.tried(addon)
+    assert drawn.can_press("Make Even Foam") and "thinnest strut" not in drawn.text
 
 
 def test_a_cone_on_its_tip_is_turned_over_by_one_press_and_exported_on_its_base(addon, tmp_path):
@@ -143,7 +145,7 @@ def test_a_cone_on_its_tip_is_turned_over_by_one_press_and_exported_on_its_base(
     assert "Prints better with -Z up" in scenes.tried(addon).text
     bpy.ops.vfoam.use_up(up="-z")
     assert "Prints better" not in scenes.tried(addon).text
-    setup.foam.style = "truss"
+    setup.foam.style, setup.print.self_supporting = "truss", False
     bpy.ops.vfoam.run()
     bpy.context.object.rotation_euler.z = 0.3
     for standing in (False, True):

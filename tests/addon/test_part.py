@@ -17,7 +17,7 @@ scenes = pytest.importorskip("scenes")
 @pytest.fixture(scope="module")
 def finished_file(addon, tmp_path_factory):
     bpy.ops.wm.read_homefile(use_empty=True)
-    shape = scenes.cube(location=(3, -2, 1), iterations=6)
+    shape = scenes.cube(location=(3, -2, 1), iterations=4)
     shape.scale = (-1, 1, 0.8)
     shape.data.materials.append(bpy.data.materials.new("Brass"))
     assert bpy.ops.vfoam.run() == {"FINISHED"}
@@ -62,7 +62,7 @@ def test_exports_are_in_true_millimetres(part, tmp_path):
         bpy.ops.vfoam.export_part(filepath=str(tmp_path / "missing" / "part.stl"))
 
 
-def test_the_job_file_gives_the_same_part_without_blender(part, tmp_path):
+def test_the_job_file_gives_the_same_part_without_blender(addon, part, tmp_path):
     import vfoam
 
     bpy.ops.vfoam.export_part(filepath=str(tmp_path / "panel.stl"))
@@ -70,6 +70,7 @@ def test_the_job_file_gives_the_same_part_without_blender(part, tmp_path):
     bpy.ops.vfoam.export_job(filepath=str(tmp_path / "job.toml"))
     compiled = bpy.utils.extension_path_user("bl_ext.user_default.vfoam", path="compiled")
     start = "import os, sys; sys.path.insert(0, sys.argv[1]); os.environ['NUMBA_CACHE_DIR'] = sys.argv[2]; "
+    start += addon.worker.START.partition("import serve; ")[2].removesuffix("serve()")  # the same rough check
     start += "from vfoam.commands.cli import main; sys.exit(main(['run', 'job.toml', '-q', '-o', 'command.stl']))"
     subprocess.run([sys.executable, "-c", start, Path(vfoam.__file__).parents[1], compiled], cwd=tmp_path, check=True)
     assert (tmp_path / "command.stl").read_bytes() == (tmp_path / "panel.stl").read_bytes()

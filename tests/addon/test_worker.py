@@ -76,7 +76,7 @@ def test_cancel_stays_in_its_row_throughout_a_run(addon, live):
     assert len(rows) == 1
 
 
-def test_stop_and_keep_gives_a_part_as_one_undo_step_even_after_a_rename(addon, live):
+def test_stop_and_keep_gives_a_part_that_can_be_undone_even_after_a_rename(addon, live):
     shape, _ = start(addon, iterations=5000)
     scenes.tick_until(live, lambda: live.state.run.steps)
     text = scenes.panel(addon).text
@@ -86,7 +86,7 @@ def test_stop_and_keep_gives_a_part_as_one_undo_step_even_after_a_rename(addon, 
     bpy.ops.vfoam.stop()
     bpy.ops.object.mode_set(mode="EDIT")
     scenes.tick_until(live, lambda: live.state.run.task.outcome)
-    assert "back in Object Mode" in scenes.panel(addon).text
+    assert "back in Object Mode" in scenes.panel(addon).text and len(bpy.data.objects) == 1
     bpy.ops.object.mode_set(mode="OBJECT")
     live.tick()
     assert json.loads(bpy.data.objects["Renamed Foam"].vfoam_result.report)["iterations"] < 50
@@ -94,9 +94,9 @@ def test_stop_and_keep_gives_a_part_as_one_undo_step_even_after_a_rename(addon, 
     assert [(obj.name, obj.visible_get()) for obj in bpy.data.objects] == [("Renamed", True)]
 
 
-def built(addon, **settings):
+def built(addon, loaded=False):
     """The part of a run, once it shows. Its check is still to be heard of."""
-    start(addon, **settings)
+    start(addon, loaded=loaded)
     task = addon.live.state.run.task
     while not task.outcome:
         time.sleep(0.05)
@@ -107,7 +107,7 @@ def built(addon, **settings):
 
 
 def test_the_part_shows_before_its_check_and_then_gets_its_figures(addon):
-    part, end_check = built(addon)
+    part, end_check = built(addon, loaded=True)
     assert part.name == "Cube Foam" and len(part.data.polygons) > 1000 and not bpy.data.objects["Cube"].visible_get()
     assert "figures follow" in scenes.panel(addon).text and "Weighs" not in scenes.panel(addon).text
     part.location.x += 3

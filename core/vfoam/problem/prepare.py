@@ -85,7 +85,8 @@ def prepare(job: Job, needs_room: bool = True) -> Problem:
         )
         pads += [skin] if skin.patch.area else []
         job = replace(job, foam=replace(job.foam, skin=0.0))  # what is left of it is a pad
-    pads += [pad for pad in (thin, side_pad(job, shape), lining_pad(job, shape)) if pad.patch.area]
+    own = (thin, side_pad(job, shape), lining_pad(job, shape)) if sheet is None else ()  # a tube is no bolt hole
+    pads += [pad for pad in own if pad.patch.area]
     pads += image_pads(pads, mirror)
     warnings = (
         _warnings(job, shape, loose, thin) + unsteady + tipping + ((nearly_symmetric(differed),) if differed else ())
