@@ -238,7 +238,7 @@ DIALS = {
     ),
     "molten": slider("blend", "Crisp to Molten", "Left keeps joints and holes angular; right melts them round"),
     "contrast": slider(
-        "contrast", "Thick to Thin",
+        "contrast", "Thick/Thin Contrast",
         "How many times as thick as the thinnest a strut may get where the load runs. Low is even, high is stiff",
     ),
     "mirror": dial(

@@ -137,6 +137,7 @@ def start_recheck(part: Any) -> None:
 def preview(shape: Any) -> None:
     state.previewing = None if state.previewing == shape.session_uid else shape.session_uid
     state.wanted = None
+    survey.redraw()
 
 
 def cancel() -> None:

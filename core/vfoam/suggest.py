@@ -61,7 +61,11 @@ def suggest(job: Job, choose_fill: bool = True, choose_cells: bool = True, choos
         if least <= fill <= most:
             found.append(
                 Suggestion(
-                    fill, cells, least, _note(problem, fill, cells) if choose_fill and not problem.sheet else "", job.foam.surface_cells
+                    fill,
+                    cells,
+                    least,
+                    _note(problem, fill, cells) if choose_fill and not problem.sheet else "",
+                    job.foam.surface_cells,
                 )
             )
             if not choose_fill or fill < HEAVY_FILL or _solid_share(problem) > 0.8 * fill:  # fewer would not help

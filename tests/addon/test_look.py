@@ -111,7 +111,7 @@ def test_an_open_sheet_becomes_a_net_that_shades_as_its_shape_does(addon):
     bpy.ops.mesh.primitive_cylinder_add(vertices=24, end_fill_type="NOTHING")
     bpy.ops.vfoam.set_up()
     setup = bpy.context.object.vfoam
-    setup.size, setup.surface, setup.foam.min_strut = 24, "Net Only", 1.2
+    setup.size, setup.surface, setup.use_strut, setup.net_size = 24, "Net Only", True, 8
     bpy.ops.vfoam.run()
     mesh = bpy.context.object.data
     points = addon.survey.array(mesh.vertices, "co", np.float32, 3)

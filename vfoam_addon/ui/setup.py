@@ -42,11 +42,11 @@ def draw(layout: Any, context: Any) -> None:
         _foam(body.column(), setup, "chosen" in verdict)
     layout.separator(factor=0.5)
     _buttons(layout, obj, obstacle, verdict)
+    _way_up(layout, obj, verdict)
     if body := section(layout, "Look", closed=True):
         look.draw(body.column(), setup, "chosen" in verdict)
     if body := section(layout, "More Settings", closed=True):
         more.draw(body, setup)
-    _way_up(layout, setup, verdict.get("facts", {}).get("best_up"))
 
 
 def _size(layout: Any, obj: Any, surveyed: survey.Survey) -> None:
@@ -102,8 +102,10 @@ def offer_up(layout: Any, best: str, text: str = "Prints better with {} up.") ->
     end.operator("vfoam.use_up", text="Use").up = best
 
 
-def _way_up(layout: Any, setup: Any, best: str | None) -> None:
-    if best and best != setup.print.up and not setup.up_taken:
+def _way_up(layout: Any, obj: Any, verdict: dict[str, Any]) -> None:
+    """The last trial's advice stays while the next is on its way, so that the sliders below do not jump."""
+    best, setup = live.chosen(obj).get("best_up"), obj.vfoam
+    if best and best != setup.print.up and not setup.up_taken and "message" not in verdict:
         offer_up(layout, best)
 
 
@@ -121,7 +123,7 @@ def _buttons(layout: Any, obj: Any, obstacle: str, verdict: dict[str, Any]) -> N
     previewing = live.state.previewing == obj.session_uid
     column.operator("vfoam.preview", depress=previewing, icon="HIDE_OFF")
     big(column).operator("vfoam.run", text="Make Even Foam" if jobs.is_even(obj.vfoam) else "Make Foam", icon="PLAY")
-    if previewing and live.state.trial and not live.chosen(obj):
+    if previewing and live.state.trial and not live.state.sketch:
         paragraph(layout, live.state.trial.task.progress["stage"] + "…", "TIME")
 
 

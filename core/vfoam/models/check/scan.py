@@ -58,6 +58,7 @@ class Runs:
         """For points (n, 3) on the surface: the nearest run among the nine rays around, and the nearest point on it."""
         grid = self.grid
         x, y, tick = np.floor((points - grid.low) / grid.steps).astype(np.int64).T
+        tick = tick.clip(0, grid.counts[2] * TICKS)  # a hair outside the grid, its key would be another ray's
         tops = grid.key(self.x, self.y, self.top)
         least, best, nearest = np.full(len(points), np.inf), np.zeros(len(points), np.int64), np.empty_like(points)
         for dx, dy in product((-1, 0, 1), repeat=2):
