@@ -17,7 +17,7 @@ import vfoam
 from benchmarks.render import camera, render, save_png
 from vfoam.job.job import Ball, Box, Job, Load, Mesh
 from vfoam.job.presets import LINING
-from vfoam.job.settings import FoamSettings, PrintSettings, SolverSettings
+from vfoam.job.settings import FoamSettings, GoalSettings, PrintSettings
 from vfoam.part.export import write_part
 from vfoam.suggest import roomiest, suggest
 
@@ -69,20 +69,21 @@ def pieces(folder: Path) -> dict[str, Piece]:
 
 
 def job_of(piece: Piece, loaded: bool) -> Job:
+    """As the panel sets it up: the lightest that bears 5 kg; or with no load, sturdy."""
     foam = FoamSettings(style="organic", lining=LINING, net_only=piece.net_only)
     job = Job(
         shape=piece.shape,
         scale=piece.scale,
+        goal=GoalSettings(aim="sturdy", spread=15.0),
         foam=foam,
-        solver=SolverSettings(iterations=0),
-        print=PrintSettings(self_supporting=True),
+        print=PrintSettings(up=piece.up, self_supporting=True),
     )
     if loaded:
         (low, high), up = roomiest(job).shape.bounds, np.eye(3)["xyz".index(piece.up)]
         rest = up * (1 + 0.97 * (high - low))
         held, pressed = Box(tuple(low - 1), tuple(high + 1 - rest)), Box(tuple(low - 1 + rest), tuple(high + 1))
         load = Load(piece.pressed or pressed, tuple(-50 * up))
-        job = replace(job, fixtures=(piece.held or held,), loads=(load,), solver=SolverSettings())
+        job = replace(job, fixtures=(piece.held or held,), loads=(load,), goal=replace(job.goal, aim="lightest"))
     chosen = suggest(job, choose_surface=True)
     return replace(job, foam=replace(foam, fill=chosen.fill, cells=chosen.cells, surface_cells=chosen.surface_cells))
 
