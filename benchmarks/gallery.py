@@ -71,15 +71,17 @@ def pieces(folder: Path) -> dict[str, Piece]:
 def job_of(piece: Piece, loaded: bool) -> Job:
     """As the panel sets it up: the lightest that bears 5 kg; or with no load, sturdy."""
     foam = FoamSettings(style="organic", lining=LINING, net_only=piece.net_only)
+    up = np.eye(3)["xyz".index(piece.up)]
     job = Job(
         shape=piece.shape,
         scale=piece.scale,
+        gravity=Job.gravity if loaded else tuple(0 - up),
         goal=GoalSettings(aim="sturdy", spread=15.0),
         foam=foam,
         print=PrintSettings(up=piece.up, self_supporting=True),
     )
     if loaded:
-        (low, high), up = roomiest(job).shape.bounds, np.eye(3)["xyz".index(piece.up)]
+        low, high = roomiest(job).shape.bounds
         rest = up * (1 + 0.97 * (high - low))
         held, pressed = Box(tuple(low - 1), tuple(high + 1 - rest)), Box(tuple(low - 1 + rest), tuple(high + 1))
         load = Load(piece.pressed or pressed, tuple(-50 * up))

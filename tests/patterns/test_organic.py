@@ -12,6 +12,7 @@ from vfoam.job.errors import JobError
 from vfoam.job.file import read_job, write_job
 from vfoam.job.job import Ball, Box, Job, Mesh
 from vfoam.job.settings import FoamSettings, GoalSettings, PrintSettings, SolverSettings
+from vfoam.models.beam.plate_mesh import plate_mesh
 from vfoam.part.build import build_part
 from vfoam.part.shading import shading_of
 from vfoam.patterns.organic.outlines import without_notches
@@ -207,3 +208,11 @@ def test_walls_get_round_corners():
         for style in ("truss", "organic")
     )
     assert organic - truss == pytest.approx((4 - np.pi) * (0.45 * 4.5) ** 2, rel=0.1)
+
+
+def test_a_sturdy_lamp_shade_stands_on_its_narrow_rim():
+    can = shapes.mesh_of(Manifold.cylinder(60, 40, 40, 48))
+    side = Mesh(can.vertices, can.faces[np.ptp(can.vertices[can.faces, 2], axis=1) > 0])
+    job = replace(even_job(side, net_only=True, fill=0.7, surface_cells=30), goal=GoalSettings(aim="sturdy"))
+    problem = prepare(job)
+    assert plate_mesh(problem, 10.0).area == pytest.approx(2 * np.pi * 40 * problem.sheet_thickness, rel=0.2)

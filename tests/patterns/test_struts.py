@@ -8,8 +8,11 @@ from vfoam.foam.chains import straighten
 from vfoam.foam.diagram import diagram, trace
 from vfoam.foam.foam import Design, Gradient
 from vfoam.job.job import Ball, Load
+from vfoam.patterns.struts.net import outside_pads
 from vfoam.patterns.struts.pattern import Struts
+from vfoam.patterns.struts.skeleton import Skeleton
 from vfoam.problem.prepare import prepare
+from vfoam.shape.patch import Patch
 from vfoam.shape.topology import groups
 
 
@@ -122,3 +125,11 @@ def test_polished_joints_slide_on_their_faces():
     assert on_face.any()
     assert moved.points[on_face] == pytest.approx(foam.points[on_face])
     assert np.abs(moved.points - foam.points).max() > 0.05
+
+
+def test_the_net_reaches_a_pad_though_another_is_nearer_its_free_end():
+    pads = Patch.of(np.array([[(-1, -1, 0), (-1, 1, 0), (-2, 0, 0)], [(3, 1, 0), (3, -1, 0), (9, 0, 0)]], float))
+    ends = np.array([(0.0, 0, 0), (4, 0, 0)])
+    line = Skeleton(ends, np.full((2, 4), -1), np.zeros((2, 3, 3)), np.array([[0, 1]]), np.zeros((1, 3), int))
+    cut = outside_pads(line, pads, 0.1)
+    assert cut.points[cut.edges[0], 0] == pytest.approx([0, 2.9])

@@ -10,7 +10,7 @@ from vfoam.patterns.struts.surface_mesh import SurfaceMesh
 from vfoam.shape.patch import Patch
 from vfoam.shape.shape import Shape
 
-NEWTON_STEPS = 4  # exact after one for a straight border
+NEWTON_STEPS = 8  # exact after one for a straight border; a step that would leave its bracket halves that
 
 
 def net(cells: Diagram, surface: SurfaceMesh, lines: Traces | None = None) -> Skeleton:
@@ -73,14 +73,15 @@ def outside_pads(skeleton: Skeleton, pads: Patch, margin: float) -> Skeleton:
     cut = covered[:, 0] != covered[:, 1]
     free, buried = np.where(covered[cut, :1], skeleton.edges[cut, ::-1], skeleton.edges[cut]).T
     start, step = skeleton.points[free], skeleton.points[buried] - skeleton.points[free]
-    share, away = np.zeros((len(free), 1)), step
+    share, low, high, away = np.zeros(len(free)), np.zeros(len(free)), np.ones(len(free)), step
     for _ in range(NEWTON_STEPS):
-        distance, _, nearest = pads.closest(start + share * step)
-        away = (start + share * step - nearest) / np.maximum(distance, 1e-9 * margin)[:, None]
-        rate = np.maximum(-(away * step).sum(axis=1), 1e-3 * margin)
-        share = np.clip(share + ((distance - margin) / rate)[:, None], 0, 1)
+        distance, _, nearest = pads.closest(places := start + share[:, None] * step)
+        away = (places - nearest) / np.maximum(distance, 1e-9 * margin)[:, None]
+        low, high = np.where(distance < margin, (low, share), (share, high))
+        share = share + (distance - margin) / np.maximum(-(away * step).sum(axis=1), 1e-3 * margin)
+        share = np.where((low <= share) & (share <= high), share, (low + high) / 2)
 
-    edge_seeds, border = skeleton.edge_seeds[cut], start + share * step
+    edge_seeds, border = skeleton.edge_seeds[cut], start + share[:, None] * step
     facing = pads.normals[pads.closest(border)[1]]
     owners = np.column_stack([edge_seeds[:, :2], np.full((len(free), 2), -1)])
     longer = skeleton.with_joints(border, owners, np.stack([away * 0, away, facing], axis=1))
