@@ -21,6 +21,7 @@ class Delivery:
     origin: parts.Origin
     before: int = 0
     shown: int = 0
+    selects: bool = True  # for a script; a person would see an outline round every hole
 
     def deliver(self, shape: Any, folder: Path, figures: dict[str, Any]) -> None:
         """Show a part in the shape's place, as one undo step. Without `figures` it is yet to be checked."""
@@ -44,6 +45,7 @@ class Delivery:
         part = parts.new_object(mesh, beside=shape)
         part.matrix_world = self.origin.matrix(shape)
         parts.show(part, shape)
+        part.select_set(self.selects)
         return part
 
     def _replaced(self, mesh: Any) -> Any:

@@ -113,7 +113,7 @@ def start(shape: Any, surveyed: survey.Survey, design: bytes | None = None, befo
     run = state.run = _begin("run", shape, surveyed, jobs.job_of(shape, surveyed), design)
     run.paced = jobs.aim(shape.vfoam) == "stiffest"
     run.earlier_steps = len(parts.gains(before)) - 1 if before else 0
-    delivery = run.delivery = Delivery(run.origin, before.session_uid if before else 0)
+    delivery = run.delivery = Delivery(run.origin, before.session_uid if before else 0, selects=False)
     run.finish = lambda shape, report: delivery.deliver(shape, run.task.folder, report)
     if state.sketch and state.sketch.fingerprint == run.fingerprint and not design:
         run.task.foam = state.sketch.task.foam

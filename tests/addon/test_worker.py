@@ -132,7 +132,7 @@ def test_a_part_that_is_edited_or_deleted_during_its_check_is_not_written_over(a
     part, end_check = built(addon)
     part.data.vertices[0].co.x = 99
     if deleted:
-        bpy.ops.object.delete()
+        bpy.data.objects.remove(part)
     end_check()
     assert "Weighs" in scenes.panel(addon).text and len(bpy.data.objects) == 3 - deleted
     assert deleted or (part.data.vertices[0].co.x == 99 and not addon.parts.report(part))
