@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from vfoam.foam.foam import Design, Foam
-from vfoam.part.build import Part
+
+if TYPE_CHECKING:  # the worker needs this module before it has loaded the compiled libraries
+    from vfoam.part.build import Part
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +25,7 @@ class Progress:
     gain: float | None = None
     foam: Foam | None = None
     design: Design | None = None
-    part: Part | None = None
+    part: "Part | None" = None
 
 
 Watcher = Callable[[Progress], bool | None]
