@@ -1,45 +1,52 @@
 """The even foam that a part's gain is measured against."""
 
 from dataclasses import replace
+from operator import itemgetter
 
 import numpy as np
 
 from vfoam.assessment.assess import Attempt, assess, behaviour_of
 from vfoam.foam.foam import Design, Foam
+from vfoam.models.beam.overlap import without_overlap
 from vfoam.models.equilibrium import Equilibrium
 from vfoam.part.build import build_part
 from vfoam.part.fill import fit
+from vfoam.problem.loading import Case
 from vfoam.shape.shape import Shape
 from vfoam.study import Study
 
 EVEN_FOAMS, EVEN_CELLS = 3, 600  # the most foams, and cells in all, to compare with; many cells even out their luck
-TRUSTED_GAINS = (1.6, 30.0)  # by beams. Less may be none; more means a weak spot, which beams read far too soft
+TRUSTED_GAINS = (1.6, 10.0)  # by beams. Less may be none; more means weak joints, which beams read too soft
 
 
 def against_even(study: Study, attempt: Attempt) -> tuple[Attempt, float]:
-    """The attempt, or the even foam's if that is stiffer; and the compliance of an even foam of its weight."""
+    """The attempt, or the even foam's if that is stiffer; and the compliance of an even foam of its weight.
+
+    Both are measured alike: by the quick model, or where that is in doubt by the check of each part.
+    """
     assert attempt.assessment is not None
-    own, problem = attempt.assessment.compliance, study.problem
+    own, job = attempt.assessment.compliance, study.problem.job
     if attempt.design is study.even:
         return attempt, own
-    given = tuple(case for case in problem.cases if case.role == "given")
-    foams = _even_foams(study, attempt.part.volume)
-    if study.model_name == "solid" and foams[0].axis is not None:
-        compliance, foam = np.inf, foams[0]
-    else:
-        model = study.beams if study.model_name == "solid" else study.model
-        readings = [float(Equilibrium(model.analyse(foam), given).compliance.sum()) for foam in foams]
-        compliance, foam = min(readings), foams[np.argmin(readings)]
-    if np.isfinite(compliance) and (problem.job.fill is None or TRUSTED_GAINS[0] < compliance / own < TRUSTED_GAINS[1]):
-        return attempt, compliance
-    part = build_part(study.pattern, foam, problem.job.fill)
-    compliance = float(
-        behaviour_of(study, part, Shape(part.vertices, part.faces), given, buckles=False)[0].compliance.sum()
-    )
-    if compliance < own and problem.job.fill and problem.job.solver.iterations and not problem.job.goal.spread:
+    given = tuple(case for case in study.problem.cases if case.role == "given")
+    foam, *others = _even_foams(study, attempt.part.volume)
+    if study.model_name != "solid" or foam.axis is None:
+        reading, foam = min(((_reading(study, each, given), each) for each in (foam, *others)), key=itemgetter(0))
+        gain = reading / _reading(study, attempt.part.foam, given)
+        if job.fill is None or TRUSTED_GAINS[0] < gain < TRUSTED_GAINS[1]:
+            return attempt, gain * own
+    part = build_part(study.pattern, foam, job.fill)
+    behaviour, _ = behaviour_of(study, part, Shape(part.vertices, part.faces), given, buckles=False)
+    if behaviour.compliance.sum() < own and job.fill and job.solver.iterations and not job.goal.spread:
         even = Attempt(replace(study.even, foam=foam), part, assessment := assess(study, part))
         return even, assessment.compliance
-    return attempt, compliance
+    return attempt, float(behaviour.compliance.sum())
+
+
+def _reading(study: Study, foam: Foam, cases: tuple[Case, ...]) -> float:
+    struts = foam.axis is None
+    analysis = study.beams.analyse(without_overlap(foam, study.problem.shape)) if struts else study.model.analyse(foam)
+    return float(Equilibrium(analysis, cases).compliance.sum())
 
 
 def _even_foams(study: Study, volume: float) -> list[Foam]:
