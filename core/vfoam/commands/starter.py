@@ -12,7 +12,7 @@ from vfoam.job.errors import JobError, NoRoom
 from vfoam.job.files import write_whole
 from vfoam.job.job import Box, Job, Load
 from vfoam.job.presets import LINE_WIDTH, LINING, PROCESSES
-from vfoam.job.settings import FoamSettings, PrintSettings
+from vfoam.job.settings import FoamSettings, GoalSettings, PrintSettings
 from vfoam.problem.problem import Problem
 from vfoam.shape.objects import Contents, listing
 from vfoam.shape.reading import read_shape
@@ -53,7 +53,12 @@ def write_starter(
 def _new_job(shape: Path, process: str | None) -> Job:
     """Where a new set-up differs from the defaults, which keep the meaning of old files."""
     foam = FoamSettings(style="organic", lining=LINING)
-    job = Job(shape=shape, foam=foam, print=PrintSettings(self_supporting=True))
+    job = Job(
+        shape=shape,
+        goal=GoalSettings(aim="lightest", spread=15.0),
+        foam=foam,
+        print=PrintSettings(self_supporting=True),
+    )
     if process is None:
         return job
     preset = PROCESSES[process]

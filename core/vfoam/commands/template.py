@@ -26,11 +26,12 @@ material = "PLA"  # typical values for {materials}; or {{ young = 2300, poisson 
 # The shape spans {low} to {high}.
 [[fixture]]
 box = {held}
+# rests = "z"  # if it only stands there, and is not glued or bolted
 
 # What the part bears. This guess is 5 kg on its top.
 [[load]]
 box = {pressed}  # or center = [x, y, z] with a radius
-force = {force}  # or a pressure
+force = {force}  # or a pressure, or a torque in N·mm
 # case = "standing"  # loads of one case act together, and the cases one at a time
 
 # Surface to keep solid, such as a bolt seat:
