@@ -9,7 +9,8 @@ import damage
 import shapes
 import soundness
 import vfoam
-from vfoam.job.job import Ball, Box, Load, Painted, Solid
+from vfoam.job.job import Ball, Box, CellSize, Load, Painted, Resting, Solid
+from vfoam.job.settings import GoalSettings
 from vfoam.problem.prepare import prepare
 
 
@@ -39,7 +40,52 @@ def random_job(number):
         move_seeds=bool(rng.random() < 0.85),
         polish=bool(rng.random() < 0.7),
     )
-    return replace(job, fixtures=(), loads=()) if not job.solver.iterations and rng.random() < 0.5 else job
+    job = _in_use(_styled(job, mesh, axis, rng), axis, rng)
+    unloaded = job.goal.aim == "sturdy" or (not job.solver.iterations and rng.random() < 0.5)
+    return replace(job, fixtures=(), loads=(), gravity=(0.0, 0.0, 0.0)) if unloaded else job
+
+
+def _styled(job, mesh, axis, rng):
+    """With a style, some of the artist's settings, and a printer."""
+    struts, changes = job.foam.pattern == "struts", {}
+    if rng.random() < 0.45:
+        changes |= {"style": "organic", "blend": rng.uniform(), "contrast": rng.uniform(1, 6)}
+        changes |= {"surface_cells": int(rng.choice([0, 40, 120])) * struts}
+    if rng.random() < 0.15:
+        changes |= {"stretch": rng.uniform(0.5, 2.5), "stretch_along": tuple(rng.normal(size=3).tolist())}
+    if rng.random() < 0.1 and struts and not job.foam.skin:
+        changes |= {"net_only": True, "fill": job.foam.fill / 2}
+    if rng.random() < 0.1:
+        changes |= {"strut": 1.3 * job.foam.min_strut}
+    if rng.random() < 0.1:
+        changes |= {"mirror": str(rng.choice(list("xyz")))}
+    printer = replace(
+        job.print,
+        process=str(rng.choice(["filament", "resin", "powder"])),
+        up=str(rng.choice(["z", "z", "-y", "x"])) if struts else job.foam.axis,
+        self_supporting=bool(rng.random() < 0.35),
+        line_width=float(rng.choice([0, 0.4])),
+    )
+    painted = (CellSize(_region(mesh, axis, 1, rng), rng.uniform(0.4, 2)),) if rng.random() < 0.15 else ()
+    return replace(job, foam=replace(job.foam, **changes), print=printer, cell_sizes=painted)
+
+
+def _in_use(job, axis, rng):
+    """With an aim, and perhaps a spread, a weight, a torque, or a fixture that it is pressed onto."""
+    goal = GoalSettings(
+        aim=str(rng.choice(["stiffest", "stiffest", "stiffest", "lightest", "lightest", "cushion", "sturdy"])),
+        max_deflection=float(rng.choice([0, 0, 0.3])),
+        sink=float(rng.choice([0.05, 0.5])),
+        spread=float(rng.choice([0, 0, 15])),
+    )
+    down, (first, *others) = -np.eye(3)[axis], job.loads
+    job = replace(job, goal=goal, gravity=tuple((down * (rng.random() < 0.2)).tolist()))
+    if rng.random() < 0.25:
+        standing = Resting(job.fixtures[0], "xyz"[axis])
+        return replace(job, fixtures=(standing,), loads=(Load(first.region, tuple((40 * down).tolist())),))
+    if rng.random() < 0.2 and first.force:
+        return replace(job, loads=(replace(first, torque=tuple((200 * rng.normal(size=3)).tolist())), *others))
+    return job
 
 
 def _region(mesh, axis, sign, rng):

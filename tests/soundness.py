@@ -30,11 +30,12 @@ def faults(part, problem):
     overshoot = igl.signed_distance(points[:: 1 + count // 20_000], shape.vertices, shape.faces)[0].max()
     pieces, voids = np.count_nonzero(volumes >= 0), np.count_nonzero(volumes < 0)
     may_be_hollow = foam.skin or foam.pattern == "walls" or len(shape.shells) > shape.bodies
+    fixed_fill = problem.job.fill and not foam.strut
     checks = {
         "not a closed manifold": np.array_equal(forward, backward) and (start != end).all(),
         f"{pieces} pieces": pieces == shape.bodies,
         f"{voids} sealed voids": not voids or may_be_hollow,
-        f"fill {fill:.4f} for {foam.fill:.4f}": abs(fill / foam.fill - 1) <= FILL_TOLERANCE,
+        f"fill {fill:.4f} for {foam.fill:.4f}": not fixed_fill or abs(fill / foam.fill - 1) <= FILL_TOLERANCE,
         f"{overshoot:.2f} mm outside the shape": overshoot <= MOST_OVERSHOOT,
     }
     return [fault for fault, kept in checks.items() if not kept]

@@ -13,6 +13,7 @@ from vfoam.assessment.summary import summary
 from vfoam.pipeline import preview
 
 JOB = shapes.job(cells=12, iterations=16)
+QUICK_CHECK = True
 
 
 @pytest.fixture(scope="module")

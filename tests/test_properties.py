@@ -13,29 +13,31 @@ from vfoam.problem.prepare import prepare
 from vfoam.running import Run
 from vfoam.study import study_of
 
+QUICK_CHECK = True
 
-@pytest.mark.parametrize("number", range(3))
-def test_a_random_job_gives_a_sound_part_or_a_clear_refusal(number):
-    job = random_job(number)
-    job = replace(
-        job, foam=replace(job.foam, cells=8), solver=replace(job.solver, iterations=min(job.solver.iterations, 2))
-    )
-    kind, detail = verdict(job)
-    assert kind in ("sound", "refused"), detail
+
+def test_random_jobs_give_sound_parts_or_clear_refusals_and_mostly_parts():
+    verdicts = []
+    for job in map(random_job, range(5)):
+        solver = replace(job.solver, iterations=min(job.solver.iterations, 2))
+        verdicts.append(verdict(replace(job, foam=replace(job.foam, cells=8), solver=solver)))
+    kinds = [kind for kind, _ in verdicts]
+    assert "unsound" not in kinds and kinds.count("sound") >= 3, verdicts
 
 
 def gain(mesh=None, **changes):
-    job = shapes.job(mesh or shapes.corner(), cells=10, iterations=25, min_strut=1.2, polish=False, fill=0.35)
+    """After few steps: later, rounding may flip a Voronoi edge, and lead the optimizer another way."""
+    job = shapes.job(mesh or shapes.corner(), cells=10, iterations=3, min_strut=1.2, polish=False, fill=0.35)
     study = study_of(prepare(replace(job, **changes)))
     run = Run(study, lambda _: None)
     run.optimize(study.even)
-    return max(row["gain"] for row in run.history)
+    return run.history[-1]["gain"]
 
 
 @pytest.fixture(scope="module")
 def as_usual():
-    """Rounding can flip a Voronoi edge and so change the optimizer's path, but hardly where it ends."""
-    return pytest.approx(gain(), rel=0.05)
+    assert (usual := gain()) > 1.3
+    return pytest.approx(usual, rel=0.03)
 
 
 def test_the_gain_does_not_depend_on_the_position(as_usual):

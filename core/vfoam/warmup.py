@@ -5,11 +5,14 @@ from numba.core import event
 
 from vfoam.foam.chains import straighten
 from vfoam.foam.diagram import diagram, trace
+from vfoam.foam.foam import Foam
 from vfoam.linalg.dissection import dissect
 from vfoam.linalg.fronts import factorize, plan
+from vfoam.part.contour import contour
 from vfoam.part.decimate import decimate
 from vfoam.part.marching import OUTSIDE, SIDE, march
 from vfoam.patterns.organic.strands import Strands, strand_rows
+from vfoam.patterns.struts.tubes import shape_tubes, tube_solid
 from vfoam.progress import Progress, Watcher
 
 
@@ -24,15 +27,19 @@ class _Announcer(event.Listener):
         pass
 
 
-def compile_kernels(watch: Watcher) -> None:
-    """Tries the kernels on one triangle. Numba tells when it has to compile them, and not just load them."""
+def compile_kernels(watch: Watcher, style: str = "organic") -> None:
+    """Tries the kernels of a style on one triangle. Numba tells when it has to compile them, and not just load them."""
     corners, sides = np.eye(3), np.array([[0, 1], [1, 2], [2, 0]])
     with event.install_listener("numba:compile", _Announcer(watch)):
         straighten(corners, sides[:2], 0.1)
         trace(diagram(corners, np.array([[0.0, 0, 0], [1, 1, 1]])), corners[None])
         tree = plan(sides, dissect(corners, sides, leaf=2, tries=1))
         factorize(tree, lambda members: np.tile(np.eye(2), (len(members), 1, 1)), width=1)
-        _organic_kernels(corners)
+        contour(lambda at: (0.5 - np.linalg.norm(at, axis=1),) * 2, np.array([[-1.0] * 3, [1] * 3]), 0.5, 1.0, 0.5)
+        if style == "organic":
+            _organic_kernels(corners)
+        else:
+            tube_solid(shape_tubes(Foam(corners, sides[:2], np.full(2, 0.1)), 0.1))
 
 
 def _organic_kernels(corners: np.ndarray) -> None:

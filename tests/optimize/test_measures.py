@@ -26,6 +26,13 @@ JOBS = {
 }
 
 
+@pytest.fixture(autouse=True)
+def exact_modes(monkeypatch):
+    """A skin has many modes of about the same load."""
+    monkeypatch.setattr(eigen, "FEWEST_STEPS", 40)
+    monkeypatch.setattr(eigen, "MOST_STEPS", 60)
+
+
 def every_measure(model, foam):
     state = state_of(model, foam)
     found = [measures.compliance(state), measures.stress(state, 2000), measures.deflection(state)]
@@ -34,8 +41,7 @@ def every_measure(model, foam):
 
 
 @pytest.mark.parametrize("name", JOBS)
-def test_every_measure_of_beams_has_the_gradient_of_its_finite_differences(name, monkeypatch):
-    monkeypatch.setattr(eigen, "MOST_STEPS", 60)  # a skin has many modes of about the same load
+def test_every_measure_of_beams_has_the_gradient_of_its_finite_differences(name):
     problem, rng = prepare(JOBS[name]), np.random.default_rng(1)
     pattern = pattern_of(problem)
     foam = pattern.build(Design(pattern.even_seeds(8, 0), rng.uniform(0.5, 1.2, 8)))[0]

@@ -15,15 +15,16 @@ def greatest_modes(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The `count` greatest μ (problems, count), falling, and their modes (problems, count, ...) with uᵀKu = 1.
 
-    `solve` applies K⁻¹ and `multiply` G, to arrays of this `shape`, a row to a problem. It ends when each problem's
+    `solve` applies K⁻¹ and `multiply` G, to arrays of this `shape` (problems, nodes, width). It ends when each problem's
     residuals are within `tolerance` of its greatest μ, or of a `negligible` one.
     """
 
     def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        return (a * b).sum(axis=tuple(range(1, a.ndim)), keepdims=True)
+        return np.einsum("pnw,pnw->p", a, b)[:, None, None]
 
     force = multiply(np.broadcast_to(np.random.default_rng(0).normal(size=shape[1:]), shape))
-    before, basis = np.zeros(shape), []
+    basis: list[np.ndarray] = []
+    held: list[tuple[np.ndarray, np.ndarray]] = []  # modes that the next one must not repeat, each with its K·mode
     tridiagonal = np.zeros((shape[0], MOST_STEPS + 1, MOST_STEPS + 1))
     values, mixes = np.zeros((shape[0], 0)), np.zeros((shape[0], 0, 0))
     for step in range(MOST_STEPS + 1):
@@ -39,8 +40,11 @@ def greatest_modes(
                 break
         unit = np.divide(1, norm, out=np.zeros_like(norm), where=norm > 1e-150)
         basis.append(mode * unit)
-        pushed, force = multiply(basis[-1]), force * unit
-        tridiagonal[:, step, step] = (along := dot(basis[-1], pushed)).ravel()
-        force, before = pushed - along * force - norm * before, force
+        # Two suffice in theory. Rounding then brings the greatest mode back, which would pass for the second.
+        held = [(basis[-1], force * unit), *(held if count > 1 else held[:1])]
+        force = multiply(basis[-1])
+        tridiagonal[:, step, step] = dot(basis[-1], force).ravel()
+        for earlier, its_force in held:
+            force = force - dot(earlier, force) * its_force
     top = slice(None, -count - 1, -1)
     return values[:, top], np.einsum("psk,sp...->pk...", mixes[:, :, top], np.array(basis))

@@ -12,7 +12,7 @@ import numpy as np
 from vfoam.job.settings import Material
 from vfoam.models.beam.algebra import dot, positive, skew
 
-STIFF_ZONE = 0.6  # of a radius, per end, where four like struts meet; matches solid meshes of even foams
+STIFF_ZONE = 0.6  # of a radius, per end, where four like struts meet; benchmarks/beam_constants.py repeats the fit
 MOST_SHORTENING = 0.6  # of its length, for a rod that lies wholly inside its joints
 SHEAR_AREA = 0.89  # of a round section
 STUB = 0.4  # of a radius: the least length that a rod pays for, or knots of short rods would be balls for free

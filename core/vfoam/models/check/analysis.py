@@ -21,7 +21,7 @@ COARSE = 1.5  # and two grids up to here
 CURVED = 0.2  # the share of curved strain at which FINE bricks neither lock nor sag; finer ones need less easing
 WIDER = 1.6  # the second grid against the first: it adds a third to the time
 
-FEWEST_PIECES, MOST_PIECES = 6_000, 13_000  # a few seconds, and about ten
+FEWEST_PIECES, MOST_PIECES = 3_000, 13_000  # a second or two, and about ten
 MOST_ENTRIES = 1.5e7  # of the factor, at 72 bytes each; with the fronts that comes to about 2 GB
 RUNS = 1e6  # about half a second's work; sparser rays sample struts unevenly, which reads soft
 LEAF = 5  # pieces in the smallest front

@@ -61,11 +61,12 @@ class Cushion(Aim):
             np.concatenate([sinks / asked for _, sinks, asked, _ in loads]), np.concatenate([each[3] for each in loads])
         )
         if self.shortfall(behaviour) > 1:
-            cure = (
-                "thinner struts, larger cells or a softer material"
-                if low * high < 1
-                else "more cells, a thicker pad or a stiffer material"
-            )
+            if low * high > 1:
+                cure = "more cells, a thicker pad or a stiffer material"
+            elif behaviour.buckling.min() < 1.5 * STABLE:
+                cure = "a thicker shape or a smaller depth, as a softer foam would buckle"
+            else:
+                cure = "thinner struts, larger cells or a softer material"
             found.append(f"The cushion sinks by {low:.0%} to {high:.0%} of the asked depth. Try {cure}.")
         strain = max(percentiles(sinks / thickness, areas)[1] for thickness, sinks, _, areas in loads)
         if strain > LINEAR_STRAIN:
