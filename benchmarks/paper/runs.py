@@ -28,6 +28,7 @@ class Run:
     """`foams` and `compliances` run from the even start on; `foam` is the best design's, scaled to the job's fill."""
 
     study: Study
+    start: Design
     design: Design
     foam: Foam
     foams: list[Foam]
@@ -48,6 +49,9 @@ class Run:
         """The mean squared distance from a seed to its cell's centroid, in cells squared."""
         return shape_energy(self.study.pattern, self.design.seeds)[0]
 
+    def fill_of(self, design: Design) -> float:
+        return self.study.pattern.volume(self.study.finished(design)) / self.study.problem.shape.volume
+
 
 def changed(job: Job, **settings: object) -> Job:
     """The job with other foam and solver settings."""
@@ -58,7 +62,7 @@ def changed(job: Job, **settings: object) -> Job:
     return replace(job, **groups, **settings)
 
 
-def run(job: Job, resolution: Resolution | None = None, **settings: object) -> Run:
+def run(job: Job, resolution: Resolution | None = None, start: Design | None = None, **settings: object) -> Run:
     """With a `resolution`, the solid model guides the run on such a mesh."""
     model = "solid" if resolution or job.foam.pattern == "walls" else "beam"
     study = study_of(prepare(changed(job, plain=True, model=model, **settings)))
@@ -70,12 +74,12 @@ def run(job: Job, resolution: Resolution | None = None, **settings: object) -> R
         foams.append(progress.foam)
         times.append(time.process_time())
 
-    steps = Steps(study, watch)
-    design, history = steps.optimize(study.even), steps.history
+    steps, start = Steps(study, watch), start or study.even
+    design, history = steps.optimize(start), steps.history
     foam, settings = study.pattern.complete(study.pattern.build(design)[0]), study.problem.job.foam
     foam = fit(foam, study.pattern.volume, settings.fill * study.problem.shape.volume, settings)[0]
     compliances = np.array([row["compliance_Nmm"] for row in history])
-    return Run(study, design, foam, foams, compliances, float(np.median(np.diff(times))))
+    return Run(study, start, design, foam, foams, compliances, float(np.median(np.diff(times))))
 
 
 def checked(study: Study, foam: Foam) -> float:
