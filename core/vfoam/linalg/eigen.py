@@ -15,8 +15,8 @@ def greatest_modes(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The `count` greatest μ (problems, count), falling, and their modes (problems, count, ...) with uᵀKu = 1.
 
-    `solve` applies K⁻¹ and `multiply` G, to arrays of this `shape` (problems, nodes, width). It ends when each problem's
-    residuals are within `tolerance` of its greatest μ, or of a `negligible` one.
+    `solve` applies K⁻¹ and `multiply` G, to arrays of this `shape` (problems, nodes, width). It ends when each
+    problem's residuals are within `tolerance` of its greatest μ, or of a `negligible` one.
     """
 
     def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:

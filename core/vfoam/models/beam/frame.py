@@ -37,10 +37,10 @@ class Frame:
         mesh, joints, first = sheets.mesh, len(foam.points), sheets.count
         radii, self._joint_growth = joint_radii(foam.edges, foam.radii, joints)
         distance, face, _ = mesh.closest(foam.points)
-        near = np.flatnonzero(distance < mesh.thickness[face] / 2 + radii)
+        near = np.flatnonzero(distance < ties.farthest_grip(mesh.thickness[face], radii))
         self.tied, self.spokes = np.repeat(near, ties.FEET), ties.spokes_on(mesh.normals[face[near]])
         self.tied_radii = radii[self.tied]
-        self.feet = ties.feet_of(mesh, foam.points[self.tied] + self.tied_radii[:, None] * self.spokes)
+        self.feet = ties.feet_of(mesh, foam.points[self.tied] + self.tied_radii[:, None] * self.spokes, self.spokes)
         self.ends, self.tie_nodes = first + foam.edges, np.column_stack([first + self.tied, self.feet.nodes])
 
         buried = np.bincount(self.tied, ties.contact(self.feet, self.feet.over, self.tied_radii)[1], joints)

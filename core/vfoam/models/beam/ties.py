@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vfoam.models.beam.algebra import dot, skew
+from vfoam.models.beam.algebra import dot, positive, skew
 from vfoam.models.beam.plate_mesh import PlateMesh
 from vfoam.models.beam.plates import gradients
 
@@ -15,13 +15,15 @@ FEET = 3
 STANCE = 0.8  # in radii from the joint; this and the two below match solid meshes of foams under pads and skins
 PULL = 15.0 / FEET  # times E·r
 TURN = 3.0 / FEET  # times E·r³
+NO_SPOKES = np.zeros(3)
 
 
 @dataclass(frozen=True, eq=False)
 class Feet:
     """The nearest points `at` (n, 3) on a plate mesh to the points `over` them, on triangles with these `nodes`.
 
-    `weights` (n, 3) are barycentric, and `slide` (n, 3, 3) is how they change as the point above moves.
+    `weights` (n, 3) are barycentric, and `slide` (n, 3, 3) is how they change as the point above moves. That point
+    lies a radius times its `spokes` (n, 3) from its joint.
     """
 
     over: np.ndarray
@@ -32,9 +34,10 @@ class Feet:
     slide: np.ndarray
     normals: np.ndarray
     thickness: np.ndarray
+    spokes: np.ndarray
 
 
-def feet_of(mesh: PlateMesh, points: np.ndarray) -> Feet:
+def feet_of(mesh: PlateMesh, points: np.ndarray, spokes: np.ndarray = NO_SPOKES) -> Feet:
     _, face, at = mesh.closest(points)
     corners, gradient = mesh.triangles[face], gradients(mesh)[face]
     weights = 1 + dot(gradient, at[:, None] - corners)
@@ -43,7 +46,13 @@ def feet_of(mesh: PlateMesh, points: np.ndarray) -> Feet:
         along = side[:, :, None] * side[:, None] / dot(side, side)[:, None, None]
         gradient = np.where(weights[:, corner, None, None] < 1e-9, gradient @ along, gradient)
     gradient[(weights < 1e-9).sum(axis=1) > 1] = 0
-    return Feet(points, at, mesh.faces[face], corners, weights, gradient, mesh.normals[face], mesh.thickness[face])
+    normals, thickness = mesh.normals[face], mesh.thickness[face]
+    return Feet(points, at, mesh.faces[face], corners, weights, gradient, normals, thickness, spokes)
+
+
+def farthest_grip(thickness: np.ndarray, radii: np.ndarray) -> np.ndarray:
+    """From a plate's middle surface: a joint beyond this has no grip at all, so its ties can go without a jump."""
+    return np.hypot(thickness / 2 + radii, STANCE * radii)
 
 
 def spokes_on(normals: np.ndarray) -> np.ndarray:
@@ -78,7 +87,8 @@ def carry(feet: Feet, points: np.ndarray) -> np.ndarray:
 def contact(feet: Feet, over: np.ndarray, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For joints of these radii: their grip on the plate, from 0 to 1, and how deep their struts are buried in it."""
     offset, reach = over - _slid(feet, over)[1], feet.thickness / 2 + radii
-    overlap = 2 * (1 - np.sqrt(dot(offset, offset) + (0.01 * reach) ** 2) / reach)
+    beside = positive(-2 * radii * dot(feet.spokes, offset))  # a foot does not reach out for a plate beside its joint
+    overlap = 2 * (1 - np.sqrt(dot(offset, offset) + beside + (0.01 * reach) ** 2) / reach)
     overlap = np.where(overlap.real > 1, 1, np.where(overlap.real < 0, 0, overlap))
     grip = overlap**2 * (3 - 2 * overlap)
     return grip, grip / FEET * feet.thickness**3 / (feet.thickness + radii) ** 2
