@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from judge import judge, true_safety_factor
+from judge import buckling_flags, judge, true_safety_factor
 from manifold3d import Manifold
 
 import vfoam
@@ -121,7 +121,7 @@ def compare(name: str, job: Job, folder: Path) -> str:
     result = vfoam.run(read_job(path))
     write_part(result.part.vertices, result.part.faces, path.with_suffix(".stl"), name)
     try:
-        report, judged = result.report, judge(path, path.with_suffix(".stl"), "--buckling")
+        report, judged = result.report, judge(path, path.with_suffix(".stl"), *buckling_flags(result.report))
     except RuntimeError as error:
         print(error, file=sys.stderr)
         return f"| {name} | {job.foam.fill:.0%} | the referee failed |"

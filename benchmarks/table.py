@@ -7,7 +7,7 @@ import json
 import sys
 from pathlib import Path
 
-from judge import judge, true_safety_factor
+from judge import buckling_flags, judge, true_safety_factor
 from measure import OUT, Run, job_file, row, run
 
 import vfoam
@@ -40,7 +40,7 @@ def judged(name: str, job: Path, made: Run) -> None:
     """A part made for a spread is judged in the worst direction that its report names."""
     told, strength = made.report | (made.report["worst_direction"] or {}), vfoam.read_job(job).material.strength
     job = file_of("cube_askew", [100 * each for each in told["direction"]]) if name == "cube_spread" else job
-    found, figures = judge(job, made.part, "--print-only" if name == "sparse" else "--buckling"), [""] * 6
+    found, figures = judge(job, made.part, *(["--print-only"] if name == "sparse" else buckling_flags(told))), [""] * 6
     made.part.with_suffix(".referee.json").write_text(json.dumps(found, indent=2))
     if "cases" in found:
         compliance, safety = found["compliance_Nmm"], true_safety_factor(found, strength)
@@ -56,8 +56,7 @@ def judged(name: str, job: Path, made: Run) -> None:
 
 if __name__ == "__main__":
     jobs = {name: job for name in sys.argv[1:] or [*UNIFORM, *IN_USE, "sparse"] if (job := file_of(name))}
-    runs = {name: run(job, name) for name, job in jobs.items()}
     row(*COLUMNS, "Reported over true", "Seconds", "GB")
     row(*["---"] * (len(COLUMNS) + 3))
     for name, job in jobs.items():
-        judged(name, job, runs[name])
+        judged(name, job, run(job, name))
