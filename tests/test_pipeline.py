@@ -47,7 +47,8 @@ def test_a_doubtful_gain_is_measured_on_the_even_part_itself(result, even, monke
 
 def test_the_report_is_plain_data_with_the_released_keys(result):
     report = json.loads(json.dumps(result.report, allow_nan=False))
-    documented = re.findall(r"^\| `(\w+)`", (Path(__file__).parents[1] / "docs/report.md").read_text("utf-8"), re.M)
+    page = (Path(__file__).parents[1] / "docs/report.md").read_text("utf-8")
+    documented = re.findall(r"`(\w+)`", "".join(re.findall(r"^- ([^:\n]+)", page, re.M)))
     assert set(report) == set(documented)
     assert report["mass_g"] == pytest.approx(8 * 0.25 * 1.24, rel=0.02)
     assert report["cases"]["default"]["force_N"] == pytest.approx(20)

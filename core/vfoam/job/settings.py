@@ -122,7 +122,7 @@ class SolverSettings:
     move_seeds: bool = setting(True, "Move Cells", "Move the cells as well as sizing their struts")
     polish: bool = setting(True, "Fine-Tune Struts", "End with a pass that tunes every strut on its own")
     plain: bool = setting(
-        False, "Paper's Method", "Only the paper's method: no polish, and cells may grow as wide as they like"
+        False, "Paper's Method", "Leave out the polish and the splitting, and let cells grow as wide as they like"
     )
     model: str = setting(
         "auto", "Simulate As", "What predicts stiffness during the run: quick beams or shells, or a slow solid mesh",
