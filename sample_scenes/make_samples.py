@@ -87,8 +87,9 @@ def insole():
     rings = np.broadcast_arrays(240 * (along - 0.5), middle + half * across, top * (19 - 7 * along))
     obj = solid("Insole", np.stack(rings, axis=-1))
     obj.vfoam.printer = "powder"
-    obj.vfoam.material_preset, obj.vfoam.style, obj.vfoam.aim, obj.vfoam.goal.sink = "TPU", "truss", "cushion", 0.1
-    obj.vfoam.foam.pad, obj.vfoam.foam.min_strut, obj.vfoam.foam.cells = 1.2, 1.6, 200
+    obj.vfoam.material_preset, obj.vfoam.style, obj.vfoam.aim, obj.vfoam.goal.sink = "TPU", "truss", "cushion", 0.06
+    obj.vfoam.foam.pad, obj.vfoam.foam.min_strut, obj.vfoam.foam.cells = 2.0, 1.6, 200
+    obj.vfoam.solver.iterations = 25
 
     def pressure(x, y, z):
         spots = ((-90, 0, 26, 1.0), (55, 20, 22, 0.7), (45, -18, 22, 0.45), (100, 18, 13, 0.4))
@@ -97,7 +98,7 @@ def insole():
 
     mark(obj, "FIXTURE", "Ground", lambda x, y, z: z == 0)
     mark(obj, "LOAD", "Foot", pressure, unit="KPA", amount=120)
-    mark(obj, "SINK", "Softer", pressure, sink=1.5)
+    mark(obj, "SINK", "Softer", pressure, sink=0.7)
 
 
 def dome():

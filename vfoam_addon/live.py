@@ -47,11 +47,12 @@ class Work:
 
     @property
     def seconds_left(self) -> float | None:
-        """At the pace since the first measured step, which leaves out starting and compiling."""
+        """At the pace since the first measured step, which leaves out starting and compiling. None once overdue."""
         if len(self.marks) < 3 or not self.paced:
             return None
         (began, first), (last, done) = self.marks[0], self.marks[-1]
-        return max((last - began) / (done - first) * (1 - done) - (time.monotonic() - last), 0)
+        left = (last - began) / (done - first) * (1 - done) - (time.monotonic() - last)
+        return left if left > 0 else None
 
 
 @dataclass

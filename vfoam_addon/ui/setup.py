@@ -121,10 +121,11 @@ def _buttons(layout: Any, obj: Any, obstacle: str, verdict: dict[str, Any]) -> N
     column = layout.column()
     column.enabled = not obstacle and verdict.get("status") != "refused"
     previewing = live.state.previewing == obj.session_uid
-    column.operator("vfoam.preview", depress=previewing, icon="HIDE_OFF")
+    trial, sketch = live.state.trial if previewing else None, live.state.sketch
+    column.operator("vfoam.preview", depress=previewing, icon="TIME" if trial else "HIDE_OFF")
     big(column).operator("vfoam.run", text="Make Even Foam" if jobs.is_even(obj.vfoam) else "Make Foam", icon="PLAY")
-    if previewing and live.state.trial and not live.state.sketch:
-        paragraph(layout, live.state.trial.task.progress["stage"] + "…", "TIME")
+    if trial and not (sketch and sketch.uid == obj.session_uid):
+        paragraph(layout, trial.task.progress["stage"] + "…", "TIME")
 
 
 def refusal(layout: Any, outcome: dict[str, Any], shape: Any) -> None:
