@@ -138,6 +138,7 @@ def lamp():
     radii = (26 + 20 * np.sin(np.pi * (0.1 + 0.9 * rise) ** 0.8) ** 2) * (1 + 0.05 * np.cos(6 * (turn - rise)))
     obj = lathe("Lamp", radii, 110 * rise, len(turn), capped=False)
     obj.vfoam.surface, obj.vfoam.molten, obj.vfoam.foam.stretch = "Net Only", 0.8, 1.5
+    obj.vfoam.foam.strut, obj.vfoam.net_size = 1.7, 7.5
     mark(obj, "CELLS", "Finer", lambda x, y, z: max(1 - z / 70, 0), factor=0.5)
 
 

@@ -10,7 +10,7 @@ from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 
 from vfoam.job.errors import JobError
 
-from .. import marks
+from .. import live, marks
 from ..properties import KINDS, SUPPORTS
 from .base import Action, object_mode
 
@@ -151,6 +151,7 @@ class VFOAM_OT_paint(Action):
         elif setup.active not in fitting:
             setup.active = fitting[0]
         obj.vertex_groups.active = obj.vertex_groups[active_region(obj).group]
+        live.state.previewing = None  # it would cover the paint
         bpy.ops.object.mode_set(mode="WEIGHT_PAINT")
 
 

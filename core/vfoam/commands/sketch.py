@@ -34,7 +34,7 @@ def sketch_of(job: Job) -> Sketch:
     """It refuses what a run would refuse at its start."""
     study = study_of(prepare(job))
     problem, pattern = study.problem, study.pattern
-    foam = pattern.build(study.sketch)[0]
+    foam = study.even_foam if problem.sheet else pattern.build(study.sketch)[0]  # a sheet's fill is hard to foresee
     facts: dict[str, float | str] = {
         "best_up": best_up(problem, foam),
         "volume_mm3": problem.shape.volume,
