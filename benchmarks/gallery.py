@@ -17,7 +17,7 @@ import vfoam
 from benchmarks.render import camera, render, save_png
 from vfoam.job.job import Ball, Box, Job, Load, Mesh
 from vfoam.job.presets import LINING
-from vfoam.job.settings import FoamSettings, GoalSettings, PrintSettings
+from vfoam.job.settings import FoamSettings, GoalSettings, PrintSettings, SolverSettings
 from vfoam.part.export import write_part
 from vfoam.suggest import roomiest, suggest
 
@@ -69,7 +69,7 @@ def pieces(folder: Path) -> dict[str, Piece]:
 
 
 def job_of(piece: Piece, loaded: bool) -> Job:
-    """As the panel sets it up: the lightest that bears 5 kg; or with no load, sturdy."""
+    """As the panel sets it up: the lightest that bears 5 kg; or with no load sturdy, and a lamp even."""
     foam = FoamSettings(style="organic", lining=LINING, net_only=piece.net_only)
     up = np.eye(3)["xyz".index(piece.up)]
     job = Job(
@@ -86,6 +86,8 @@ def job_of(piece: Piece, loaded: bool) -> Job:
         held, pressed = Box(tuple(low - 1), tuple(high + 1 - rest)), Box(tuple(low - 1 + rest), tuple(high + 1))
         load = Load(piece.pressed or pressed, tuple(-50 * up))
         job = replace(job, fixtures=(piece.held or held,), loads=(load,), goal=replace(job.goal, aim="lightest"))
+    elif piece.net_only:
+        job = replace(job, gravity=Job.gravity, goal=GoalSettings(), solver=SolverSettings(iterations=0))
     chosen = suggest(job, choose_surface=True)
     return replace(job, foam=replace(foam, fill=chosen.fill, cells=chosen.cells, surface_cells=chosen.surface_cells))
 

@@ -13,7 +13,7 @@ def suzanne():
 def word():
     bpy.ops.object.text_add(rotation=(1.5708, 0, 0))
     text = bpy.context.object.data
-    text.body, text.size, text.extrude, text.offset, text.space_character = "lace", 80, 9, 2.2, 0.95
+    text.body, text.size, text.extrude, text.offset, text.space_character = "lace", 80, 9, 2.2, 0.86
     bpy.ops.object.convert(target="MESH")
 
 

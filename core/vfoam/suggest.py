@@ -171,8 +171,8 @@ def _fill_range(problem: Problem, cells: int) -> tuple[float, float]:
         return math.inf, MOST_FILL
     least = solid + COMPLETION * (max(pattern.volume(bare), pattern.volume(finished)) - solid)
     most = MOST_FILL
-    if foam.max_strut:
-        thickest = replace(finished, radii=np.full(len(finished.radii), foam.max_strut / 2))
+    if foam.max_strut or (problem.sheet and _net_cell(problem)):  # whose bands never close their holes
+        thickest = replace(finished, radii=np.full(len(finished.radii), foam.max_strut / 2 or _net_cell(problem)))
         most = min(most, math.floor(100 * pattern.volume(thickest) / volume) / 100)
     return math.ceil(100 * least / volume) / 100, most
 

@@ -22,8 +22,10 @@ def base_of(shape: Shape, weight: Case) -> tuple[Support, bool]:
     """The lowest faces that the shape can stand on, and whether it does; if not, they are held."""
     up = -weight.weight / np.linalg.norm(weight.weight)
     heights, low = shape.triangles @ up, shape.normals @ up < -0.5
+    soles = np.array([(shell.vertices @ up).min() for shell in shape.shells if shell.volume > 0])
+    floor = soles[soles <= heights.min() + BASE_HEIGHTS[-1] * np.ptp(heights)].max()  # a word keeps all its letters
     for share in BASE_HEIGHTS:
-        level = heights.min() + share * np.ptp(heights)
+        level = floor + share * np.ptp(heights)
         base = Support(Patch.of(clip(shape.triangles[low], level - heights[low])), up)
         if base.patch.area > 0.002 * shape.area and Stance(shape, (base,), shape.volume).fate(weight) == "stays":
             return (base if shape.bodies == 1 else Support(base.patch)), True

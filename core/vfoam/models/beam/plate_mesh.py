@@ -14,7 +14,6 @@ from vfoam.shape.surface import Surface, area_vectors
 
 HELD_SPACING = 2.0  # a pad under a fixture does not bend, so its triangles may be this much larger
 MOST_NODES = 4000  # beyond this the plates, not the struts, set the time of a solve
-MOST_ON_RIM = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +69,7 @@ def _candidates(patch: Patch, spacing: float) -> tuple[np.ndarray, np.ndarray]:
     rim = patch.closest(starts + steps / 2 + probe * beyond / (lengths[:, None] + 1e-300))[0] > probe / 2
     starts, steps, lengths = starts[rim], steps[rim], lengths[rim]
     half_width = patch.area / (lengths.sum() + 1e-300)
-    across = max(2 * half_width, lengths.sum() / MOST_ON_RIM)  # points farther apart on a strip would lie in one row
+    across = max(1.4 * half_width, lengths.sum() / MOST_NODES)  # so that a strip gets two rows of points
     spacing = np.clip(half_width, min(spacing / 2, across), spacing)
     lengths = np.round(lengths / spacing, 6)  # equal sides stay equal wherever the shape stands
     counts = np.ceil(4 * lengths).astype(int)

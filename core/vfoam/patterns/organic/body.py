@@ -64,7 +64,8 @@ class Body:
         """Of the grid: as fine as the thinnest strut and the smallest cell ask, and the memory allows."""
         thinnest = foam.radii.min(initial=self.shape.size / 50)
         plates = self.shape.area * (self.settings.skin > 0) + sum(pad.patch.area for pad in self.pads)
-        area = 2 * np.pi * foam.radii @ foam.lengths + 2 * plates
+        radii = np.minimum(foam.radii, self.problem.sheet_thickness or np.inf)  # in a sheet, bands only widen
+        area = 2 * np.pi * radii @ foam.lengths + 2 * plates
         box = np.prod(np.ptp(self.shape.bounds, axis=0))
         affordable = max(np.sqrt(area / MOST_SQUARES), np.cbrt(box / MOST_BLOCKS) / SIDE)
         if affordable > COARSEST_STEP * thinnest:

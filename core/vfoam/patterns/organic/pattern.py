@@ -11,7 +11,7 @@ from vfoam.foam.diagram import Diagram, diagram
 from vfoam.foam.foam import Builder, Design, Foam, Gradient, Pullback, joint_radii
 from vfoam.patterns.organic.body import Body
 from vfoam.patterns.organic.charts import charts_of
-from vfoam.patterns.organic.form import fine_rims
+from vfoam.patterns.organic.form import CLOSED, fine_places
 from vfoam.patterns.organic.grading import between_seeds, bounded, smoothing
 from vfoam.patterns.organic.joining import surface_first, under_net
 from vfoam.patterns.organic.lace import Spacing, lace, spacing_of, surface_seeds
@@ -50,8 +50,8 @@ class Organic(Struts):
         self.tolerance = 0.75 * self.least if self.has_lace else self.tolerance
         narrow = charts_of(self.shape).narrower_than(NARROW * settings.min_strut * self.open)
         if self.has_lace and problem.sheet is None:
-            narrow = Patch.joined([narrow, fine_rims(self.shape, settings.min_strut)])
-        pads = [*map(without_notches, problem.pads), *[Pad(narrow, 1.05 * settings.min_strut)] * (narrow.area > 0)]
+            narrow = Patch.joined([narrow, fine_places(self.shape, problem.pads, settings.min_strut)])
+        pads = [*map(without_notches, problem.pads), *[Pad(narrow, CLOSED * settings.min_strut)] * (narrow.area > 0)]
         self.body = Body(problem, pads, self.net_widths, self.tolerance)
 
     @cached_property
