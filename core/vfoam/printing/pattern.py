@@ -1,7 +1,9 @@
 """Any pattern, made to need no support inside."""
 
 from functools import cached_property
+from typing import Protocol, runtime_checkable
 
+import numpy as np
 from manifold3d import Manifold
 
 from vfoam.foam.foam import Foam, Gradient
@@ -15,6 +17,14 @@ from vfoam.printing.price import scaffold_price
 from vfoam.printing.printer import Printer
 from vfoam.printing.scaffold import scaffold_of
 from vfoam.printing.site import Site
+
+FILLETS = 0.6  # times the blend: the share that they add to a scaffold's volume, measured on the benchmark shapes
+
+
+@runtime_checkable
+class Filleting(Protocol):
+    def filleted(self, foam: Foam, props: np.ndarray) -> Manifold:
+        """The pattern's solid, with fillets to thinnest struts (p, 2, 3) that are yet to be joined to it."""
 
 
 class OnResin(Pattern):
@@ -57,13 +67,13 @@ class OnFilament(Pattern):
 
     def solid(self, foam: Foam) -> Manifold:
         scaffold = scaffold_of(foam, self.site)
-        solid = super().solid(foam) + scaffold_solid(scaffold, self.site.printer)  # type: ignore[safe-super]
-        return mended(solid, scaffold.footholds, self.site)
+        solid = self.filleted(foam, scaffold.lines) if isinstance(self, Filleting) else super().solid(foam)  # type: ignore[safe-super]
+        return mended(solid + scaffold_solid(scaffold, self.site.printer), scaffold.footholds, self.site)
 
     def _scaffold_volume(self, foam: Foam) -> float:
         if self._gauge is None or not self._gauge.suits(foam):
             self._gauge = Gauge.of(foam, self.site)
-        return self._gauge.volume(foam)
+        return self._gauge.volume(foam) * (1 + FILLETS * self.problem.job.foam.blend * isinstance(self, Filleting))
 
 
 def for_printer(kind: type[Pattern], settings: PrintSettings) -> type[Pattern]:

@@ -34,6 +34,11 @@ class Scaffold:
     radii: np.ndarray
     footholds: Footholds
 
+    @property
+    def lines(self) -> np.ndarray:
+        """(n, 2, 3): the props, the keels, and the two lower sides of each web."""
+        return np.concatenate([self.props, self.keels, self.webs[:, [0, 2]], self.webs[:, [2, 1]]])
+
 
 def scaffold_of(foam: Foam, site: Site) -> Scaffold:
     printer = site.printer

@@ -10,7 +10,7 @@ from vfoam.foam.foam import Foam
 from vfoam.job.errors import JobError
 from vfoam.part.marching import SIDE
 from vfoam.patterns.organic.bands import Pieces, pieces_of
-from vfoam.patterns.organic.field import PartField
+from vfoam.patterns.organic.field import NO_PROPS, PartField
 from vfoam.patterns.organic.mesher import Blocks, Mesher
 from vfoam.patterns.organic.strands import FAR
 from vfoam.problem.problem import Pad, Problem
@@ -54,10 +54,10 @@ class Body:
         field = PartField(foam, self._pieces(foam), self.problem, self.shape.bounds, bin_size)
         return self.shape.volume * float(np.mean(field(points, depth, self._sampled_plates[samples]) > 0))
 
-    def solid(self, foam: Foam) -> Manifold:
+    def solid(self, foam: Foam, props: np.ndarray = NO_PROPS) -> Manifold:
         pieces = self._pieces(foam)
         grid = Blocks.around(self.shape.bounds, self._step(foam, pieces))
-        field = PartField(foam, pieces, self.problem, grid.bounds, SIDE * grid.step, grid.step)
+        field = PartField(foam, pieces, self.problem, grid.bounds, SIDE * grid.step, grid.step, props)
         return Mesher(field, grid, self.shape.depth, self.plates_at).solid()
 
     def _step(self, foam: Foam, pieces: Pieces) -> float:

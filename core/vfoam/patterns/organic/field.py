@@ -23,13 +23,25 @@ RIM = 0.42  # in half widths: how far a rim falls back. It then meets the surfac
 CREST = 1.1  # in steps of the grid: the radius of a rod along each ridge, which the shape cuts to a sharp edge
 BEYOND = 1.5  # in steps: how far the field may reach out of the shape
 SAG = 0.077  # a grid's flat faces take this times its step squared, over the radius, from a round strut
+CORE = 0.8  # of a prop's radius: with its fillets the core then stays above the level underside of a bridge
+NO_PROPS = np.empty((0, 2, 3))
 
 
 class PartField:
-    """For a grid of this `step` over the `bounds`; or with no step, for scattered points inside the shape."""
+    """For a grid of this `step` over the `bounds`; or with no step, for scattered points inside the shape.
+
+    The `props` (p, 2, 3) are thinnest struts that will be joined on later. The field has their cores and fillets.
+    """
 
     def __init__(
-        self, foam: Foam, pieces: Pieces, problem: Problem, bounds: np.ndarray, bin_size: float, step: float = 0
+        self,
+        foam: Foam,
+        pieces: Pieces,
+        problem: Problem,
+        bounds: np.ndarray,
+        bin_size: float,
+        step: float = 0,
+        props: np.ndarray = NO_PROPS,
     ) -> None:
         settings = problem.job.foam
 
@@ -56,6 +68,8 @@ class PartField:
         radii = foam.radii[~foam.bands]
         ends = foam.points[foam.edges[~foam.bands]]
         self.struts = strands(strand_rows(ends, radii + SAG * step**2 / radii, by_blend(JOINT_SOFTNESS) * radii))
+        self.props = strands(strand_rows(props, np.full(len(props), CORE * least), np.full(len(props), least / 20)))
+        self.prop_softness = by_blend(JOINT_SOFTNESS) * least
         usual = float(np.quantile(foam.radii, 0.25)) if len(foam.radii) else least
         self.softness = by_blend(JOINT_SOFTNESS) * usual
         plates = [pad.depth / 2 for pad in problem.pads] + [settings.skin / 2 or np.inf]
@@ -66,15 +80,16 @@ class PartField:
 
     def near(self, points: np.ndarray) -> np.ndarray:
         """Which points may be near a band or a strut."""
-        return self.bands.near(points) | self.struts.near(points)
+        return self.bands.near(points) | self.struts.near(points) | self.props.near(points)
 
     def __call__(self, points: np.ndarray, depth: np.ndarray, plates: np.ndarray) -> np.ndarray:
         """Given each point's depth in the shape, and the field of pads and skin there."""
         bands = self.bands.union(points, self.usual)
         shell = np.maximum(_net(bands, depth, plates), plates)
-        field = _blend(shell, self.struts.union(points, (0, self.softness, 0)).value, self.softness) - _rim(
-            bands, depth
-        )
+        field = _blend(shell, self.struts.union(points, (0, self.softness, 0)).value, self.softness)
+        if len(self.props.rows):
+            field = _blend(field, self.props.union(points).value, self.prop_softness)
+        field -= _rim(bands, depth)
         if len(self.crests.rows):
             field = np.maximum(field, self.crests.union(points).value.clip(max=CREST * self.step))
         return np.minimum(field, depth + BEYOND * self.step)

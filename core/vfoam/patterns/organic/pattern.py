@@ -129,6 +129,9 @@ class Organic(Struts):
     def solid(self, foam: Foam) -> Manifold:
         return self.body.solid(foam)
 
+    def filleted(self, foam: Foam, props: np.ndarray) -> Manifold:
+        return self.body.solid(foam, props)
+
     def _bent(self, foam: Foam) -> Foam:
         """Bands follow the surface as they are."""
         bands = foam.bands
