@@ -4,12 +4,15 @@ In place of their queue the edges are swept several times, with a rising limit o
 quicker. Half-edge 3f + c runs from corner c of face f to its next corner.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numba
 import numpy as np
 
 from vfoam.shape.topology import compact
 
 LIMITS = (0.15, 0.25, 0.35, 0.5, 0.65, 0.8, 0.9, 1.0, 1.0, 1.0)  # of the tolerance, in each sweep
+APART = 8  # sweeps in which the surface's two halves go side by side; the rest take in the seam between them
 CENTRING = 0.03  # draws a merged vertex to the middle of its edge, in the directions that the planes leave free
 FACING = 0.6  # the least cosine between a new triangle and the surface that it stands for
 SLIMMEST = 0.06  # twice a new triangle's area over the sum of its squared sides; an equilateral one has 0.29
@@ -22,12 +25,27 @@ AREA, NORMAL, COLUMNS = 10, 11, 14
 
 def decimate(vertices: np.ndarray, faces: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
     """The surface with about `tolerance` as its root mean square distance from the given one, at the most."""
-    vertices, corners = vertices.copy(), faces.astype(np.int64).ravel()
+    vertices, corners = vertices.copy(), faces.astype(np.int32).ravel()
     twins, quadrics = _twins(corners, len(vertices)), _quadrics(vertices, corners)
-    for limit in LIMITS:
-        _sweep(vertices, corners, twins, quadrics, limit * tolerance)
-    mesh = compact(vertices, corners[twins >= 0].reshape(-1, 3))
+
+    def sweep(free: np.ndarray, limits: tuple[float, ...]) -> None:
+        for limit in limits:
+            _sweep(vertices, corners, twins, quadrics, limit * tolerance, ~free)
+
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(sweep, _halves(vertices, faces), [LIMITS[:APART]] * 2))
+    sweep(np.ones(len(vertices), bool), LIMITS[APART:])
+    mesh = compact(vertices, corners[twins >= 0].reshape(-1, 3).astype(np.int64))
     return mesh.vertices, mesh.faces
+
+
+def _halves(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Two sets of vertices, so far apart that no collapse in one touches what a collapse in the other reads."""
+    low = vertices[:, 0] < vertices[:, 0].sum() / max(len(vertices), 1)
+    first, second, third = low[faces.T]
+    seam = np.zeros(len(vertices), bool)
+    seam[faces[(first != second) | (first != third)]] = True
+    return low & ~seam, ~low & ~seam
 
 
 @numba.njit(cache=True)
@@ -97,13 +115,15 @@ def _merged(points: np.ndarray, a: int, b: int, q: np.ndarray) -> tuple[float, f
     return x, y, z, (square - 2 * (q[6] * x + q[7] * y + q[8] * z) + q[9]) / q[AREA]
 
 
-@numba.njit(cache=True)
-def _sweep(points: np.ndarray, corners: np.ndarray, twins: np.ndarray, quadrics: np.ndarray, limit: float) -> None:
-    """Collapses each edge that may be, and no vertex twice. A face that is gone has no twins."""
-    moved, seen = np.zeros(len(points), np.bool_), np.full(len(points), -1, np.int32)
+@numba.njit(cache=True, nogil=True)
+def _sweep(
+    points: np.ndarray, corners: np.ndarray, twins: np.ndarray, quadrics: np.ndarray, limit: float, moved: np.ndarray
+) -> None:
+    """Collapses each edge that may be, but none at a vertex that has `moved`. A face that is gone has no twins."""
+    seen = np.full(len(points), -1, np.int32)
     summed, fan = np.empty(COLUMNS), np.empty(MOST_FACES, np.int64)
     for half in range(len(corners)):
-        twin, a, b = twins[half], corners[half], corners[_next(half)]
+        twin, a, b = np.int64(twins[half]), corners[half], corners[_next(half)]
         if twin < half or moved[a] or moved[b]:
             continue
         for column in range(COLUMNS):
@@ -132,7 +152,7 @@ def _fan(corners: np.ndarray, twins: np.ndarray, half: int, seen: np.ndarray, fa
     It is 0 if they are too many, or if two lead to one neighbour, as the collapse would then pinch the surface.
     """
     count = 0
-    for start in (half, twins[half]):
+    for start in (half, np.int64(twins[half])):
         at, last = twins[_before(start)], _next(twins[start])
         while at != last:
             neighbour = corners[_next(at)]

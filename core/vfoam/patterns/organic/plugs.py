@@ -1,7 +1,5 @@
 """Holes too small or too shallow to read as holes, found among the grid's nodes so that they can be closed."""
 
-from itertools import product
-
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -14,7 +12,7 @@ LOWER = 0.5
 
 LEAST_LAYER = 1.8  # in steps, so that a hole's nodes hang together
 RIM_STEPS = 2.0  # from the top of a rim to the first node of its hole
-ONWARD = np.array([way for way in product((-1, 0, 1), repeat=3) if way > (0, 0, 0)])
+ONWARD = np.array([(0, 1, 0), (1, -1, 0), (1, 0, 0), (1, 1, 0)])
 
 
 def layers_of(min_strut: float, step: float, is_sheet: bool) -> list[float]:
@@ -53,9 +51,11 @@ def _pieces(nodes: np.ndarray) -> np.ndarray:
         return np.zeros(0, np.int64)
     sizes = nodes.max(axis=0) + 2
     strides = np.array([sizes[1] * sizes[2], sizes[2], 1], np.int64)
-    order = np.argsort(nodes @ strides)
-    keys, pairs = (nodes @ strides)[order], []
+    keys, back = np.unique(nodes @ strides, return_inverse=True)
+    starts = np.diff(keys, prepend=-2) > 1  # of runs of nodes along z, which are far fewer than the nodes
+    first, last, pairs = keys[starts], keys[np.roll(starts, -1)], []
     for way in ONWARD @ strides:
-        found = np.searchsorted(keys, keys + way).clip(max=len(keys) - 1)
-        pairs.append(np.column_stack([order, order[found]])[keys[found] == keys + way])
-    return groups(len(nodes), np.vstack(pairs))
+        low, high = np.searchsorted(last, first + way - 1), np.searchsorted(first, last + way + 1, "right")
+        run = np.repeat(np.arange(len(first)), high - low)
+        pairs.append(np.column_stack([run, np.arange(len(run)) + (high - np.cumsum(high - low))[run]]))
+    return groups(len(first), np.vstack(pairs))[np.cumsum(starts) - 1][back]
