@@ -132,8 +132,8 @@ def main() -> None:
             picture = pictures(piece, state == "loaded", stem, asked.pixels, asked.lights)
             save_png(picture, stem.with_suffix(".png"))
             wholes[stem.name] = picture[:, : asked.pixels]
-    if set(HERO) <= set(wholes):  # with fewer shades, which halves the file
-        save_png(np.hstack([wholes[name] for name in HERO]) // 3 * 3, asked.folder / "hero.png")
+    if set(HERO) <= set(wholes):
+        save_png(np.hstack([wholes[name] for name in HERO]), asked.folder / "hero.png", colours=64)
 
 
 if __name__ == "__main__":

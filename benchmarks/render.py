@@ -1,11 +1,10 @@
 """A small renderer for looking at parts: smooth normals, and soft shadows from a sky of shadow maps."""
 
-import struct
-import zlib
 from pathlib import Path
 
 import numba
 import numpy as np
+from PIL import Image
 
 CLAY, PAPER = np.array([0.86, 0.47, 0.22]), np.array([0.93, 0.92, 0.9])  # linear light
 KEY = np.array([-0.45, 0.7, 0.55]) / np.linalg.norm([-0.45, 0.7, 0.55])  # as the camera sees it
@@ -46,14 +45,10 @@ def render(vertices, faces, normals, view, pixels=700, zoom=1.0, aim=(0.5, 0.5),
     return np.round(255 * picture[::-1] ** (1 / 2.2)).astype(np.uint8)
 
 
-def save_png(picture: np.ndarray, path: Path) -> None:
-    def chunk(kind: bytes, data: bytes) -> bytes:
-        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
-
-    steps = np.diff(picture, axis=1, prepend=np.uint8(0)).reshape(len(picture), -1)  # PNG's filter 1
-    header = struct.pack(">IIBBBBB", picture.shape[1], picture.shape[0], 8, 2, 0, 0, 0)
-    data = zlib.compress(np.insert(steps, 0, 1, axis=1).tobytes(), 6)
-    Path(path).write_bytes(b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + chunk(b"IDAT", data) + chunk(b"IEND", b""))
+def save_png(picture: np.ndarray, path: Path, colours: int = 0) -> None:
+    """With few `colours` the file is a third the size, and a part of one hue looks the same."""
+    image = Image.fromarray(np.ascontiguousarray(picture))
+    (image.quantize(colours, kmeans=2) if colours else image).save(path, optimize=bool(colours))
 
 
 def _spiral(count: int, lowest: float) -> np.ndarray:

@@ -4,6 +4,7 @@ from functools import cache
 import numpy as np
 import pytest
 from manifold3d import Manifold
+from scipy import ndimage
 
 import shapes
 from soundness import faults
@@ -16,6 +17,7 @@ from vfoam.models.beam.plate_mesh import plate_mesh
 from vfoam.part.build import build_part
 from vfoam.part.shading import shading_of
 from vfoam.patterns.organic.outlines import without_notches
+from vfoam.patterns.organic.plugs import _pieces
 from vfoam.patterns.organic.strands import TAIL, Strands, strand_rows
 from vfoam.patterns.walls.solid import wall_section
 from vfoam.pipeline import run
@@ -25,6 +27,7 @@ from vfoam.shape.patch import Patch
 from vfoam.shape.shape import Shape
 from vfoam.storage.store import load_design, save_design
 from vfoam.study import study_of
+from vfoam.suggest import suggest
 
 FOAM = FoamSettings(style="organic", fill=0.3, cells=8, surface_cells=40, min_strut=1.0)
 BOUNDS = np.array([[-9.0, -9, -9], [9, 9, 9]])
@@ -45,6 +48,11 @@ def made(job):
     part = build_part(study.pattern, study.even_foam, job.fill)
     assert not faults(part, study.problem)
     return study, Shape(part.vertices, part.faces)
+
+
+def open_can(height, radius):
+    can = shapes.mesh_of(Manifold.cylinder(height, radius, radius, 24))
+    return Mesh(can.vertices, can.faces[np.ptp(can.vertices[can.faces, 2], axis=1) > 0])
 
 
 @cache
@@ -211,8 +219,26 @@ def test_walls_get_round_corners():
 
 
 def test_a_sturdy_lamp_shade_stands_on_its_narrow_rim():
-    can = shapes.mesh_of(Manifold.cylinder(60, 40, 40, 48))
-    side = Mesh(can.vertices, can.faces[np.ptp(can.vertices[can.faces, 2], axis=1) > 0])
-    job = replace(even_job(side, net_only=True, fill=0.7, surface_cells=30), goal=GoalSettings(aim="sturdy"))
+    job = replace(even_job(open_can(60, 40), net_only=True, fill=0.7, surface_cells=30), goal=GoalSettings(aim="sturdy"))
     problem = prepare(job)
     assert plate_mesh(problem, 10.0).area == pytest.approx(2 * np.pi * 40 * problem.sheet_thickness, rel=0.2)
+
+
+def test_the_nodes_of_a_hole_are_those_that_touch():
+    marked = np.random.default_rng(0).random((12, 9, 14)) < 0.12
+    expected, count = ndimage.label(marked, np.ones((3, 3, 3)))
+    found = _pieces(np.argwhere(marked))
+    assert len(set(found)) == len(set(zip(found, expected[marked], strict=True))) == count > 5
+
+
+def test_a_sheet_gets_a_fill_that_its_bands_can_reach():
+    job = even_job(open_can(24, 12), net_only=True, min_strut=1.2)
+    chosen = suggest(job, choose_surface=True)
+    made(replace(job, foam=replace(job.foam, fill=chosen.fill, surface_cells=chosen.surface_cells)))
+    with pytest.raises(JobError, match="more than this foam can hold"):
+        made(replace(job, foam=replace(job.foam, fill=0.85, surface_cells=chosen.surface_cells)))
+
+
+def test_a_sturdy_word_keeps_a_letter_that_sits_a_hair_higher():
+    word = Manifold.cube((20, 20, 20)) + Manifold.cube((15, 20, 20)).translate((25, 0, 0.3))
+    assert prepare(replace(even_job(shapes.mesh_of(word)), goal=GoalSettings(aim="sturdy"))).shape.bodies == 2

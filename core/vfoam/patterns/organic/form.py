@@ -8,11 +8,11 @@ from scipy.spatial import cKDTree
 
 from vfoam.patterns.organic.charts import charts_of
 from vfoam.problem.problem import Pad
-from vfoam.shape.normals import curvatures, normals_at
+from vfoam.shape.normals import CREASE, curvatures, normals_at
 from vfoam.shape.patch import Patch
 from vfoam.shape.shape import BESIDE, Shape
 from vfoam.shape.surface import refine
-from vfoam.shape.topology import groups, half_edges
+from vfoam.shape.topology import groups, half_edges, paired_half_edges
 
 PROBES = 5000  # a finger of a hand gets a few hundred
 NEIGHBOURS = 12
@@ -69,11 +69,22 @@ def fine_places(shape: Shape, pads: tuple[Pad, ...], min_strut: float) -> Patch:
 @lru_cache(maxsize=1)
 def _fine_rims(shape: Shape, min_strut: float) -> Patch:
     """Places that curve too tightly for any cell: an ear's rim, which a hole would notch, or an eyelid."""
-    rims = np.flatnonzero(curvatures(shape) * TIGHT * min_strut > 1)
+    rims = np.flatnonzero(np.maximum(curvatures(shape), _folds(shape)) * TIGHT * min_strut > 1)
     if len(rims):
         rim = groups(len(shape.vertices), half_edges(shape.faces[rims]))[shape.faces[rims, 0]]
         rims = rims[np.bincount(rim, shape.areas[rims])[rim] > (SPECK * min_strut) ** 2]
     return Patch.of(shape.triangles[rims])
+
+
+def _folds(shape: Shape) -> np.ndarray:
+    """For each face, the curvature across its sharp convex edges that are no ridges, as on a coarse mesh's ears."""
+    pairs, chart, found = paired_half_edges(shape.faces) // 3, charts_of(shape).chart, np.zeros(len(shape.faces))
+    (left, right), apart = shape.normals[pairs.T], np.diff(shape.triangles.mean(axis=1)[pairs], axis=1)[:, 0]
+    turn, convex = (left * right).sum(axis=1), (right * apart).sum(axis=1) > 0
+    folded = (turn < CREASE) & convex & (chart[pairs[:, 0]] == chart[pairs[:, 1]])
+    curvature = np.linalg.norm(right - left, axis=1)[folded] / np.linalg.norm(apart[folded], axis=1)
+    np.maximum.at(found, pairs[folded], curvature[:, None])
+    return found
 
 
 def _cramped(shape: Shape, pads: list[Pad], min_strut: float) -> Patch:
