@@ -196,6 +196,13 @@ def test_a_job_past_the_machines_memory_is_refused_with_a_cell_count_that_fits(m
     check_job(shapes.job(**refusal.value.cure))
 
 
+def test_a_small_job_is_refused_where_the_check_of_its_part_would_not_fit(monkeypatch):
+    monkeypatch.setattr(limits, "machine_memory", lambda: 1.2e9)
+    with pytest.raises(JobError, match="about 2.0 GB"):
+        check_job(shapes.job())
+    check_job(shapes.job(loads=(), fixtures=(), iterations=0))
+
+
 def test_the_reference_lists_every_setting_and_its_example_is_a_good_job(tmp_path):
     page = (Path(__file__).parents[2] / "docs" / "jobs.md").read_text(encoding="utf-8")
     assert [key for group in SECTIONS.values() for key in described(group) if f"| `{key}` |" not in page] == []

@@ -48,7 +48,7 @@ def check_job(job: Job) -> None:
         _check_region(region, name)
     _check_goal(job)
     _check_standing(job)
-    check_memory(0, job.foam.cells)
+    check_memory(0, job.foam.cells, bool(job.loads))
     if isinstance(job.shape, Mesh):
         check_mesh(job.shape, job)
 
@@ -61,7 +61,7 @@ def check_mesh(mesh: Mesh, job: Job) -> None:
     if vertices.shape[1:] != (3,) or faces.shape[1:] != (3,) or faces.dtype.kind not in "iu":
         raise JobError("The shape needs vertices as an array (n, 3) and faces as an integer array (m, 3).")
     check_triangles(len(faces))
-    check_memory(len(faces), job.foam.cells)
+    check_memory(len(faces), job.foam.cells, bool(job.loads))
     if faces.min() < 0 or faces.max() >= len(vertices):
         raise JobError(f"A face of the shape uses a vertex that is not among its {len(vertices)}. Export it again.")
     used = vertices[np.bincount(faces.ravel().astype(np.int64), minlength=len(vertices)) > 0]

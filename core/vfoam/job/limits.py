@@ -16,6 +16,7 @@ MOST_JOB_BYTES = 100_000_000  # painted weights take about 30 bytes a vertex
 BASE_BYTES = 800e6
 BYTES_PER_TRIANGLE = 800
 BYTES_PER_CELL = 1.1e6
+CHECK_BYTES = 2e9  # the check of a part under load, however few its cells
 
 
 def check_triangles(count: int) -> None:
@@ -23,13 +24,15 @@ def check_triangles(count: int) -> None:
         raise JobError(f"The shape has {count:,} triangles; the limit is {MOST_TRIANGLES:,}. Decimate it first.")
 
 
-def check_memory(triangles: int, cells: int) -> None:
+def check_memory(triangles: int, cells: int, loaded: bool) -> None:
     """Refuse a run that would not fit in this machine."""
     have, for_shape = machine_memory(), BASE_BYTES + BYTES_PER_TRIANGLE * triangles
-    need = max(for_shape, BASE_BYTES + BYTES_PER_CELL * cells)
+    need = max(for_shape, BASE_BYTES + BYTES_PER_CELL * cells, loaded * CHECK_BYTES)
     if need <= have:
         return
     cause = f"This job needs about {need / 1e9:.1f} GB of memory and the machine has {have / 1e9:.1f}."
+    if max(BASE_BYTES, loaded * CHECK_BYTES) > have:
+        raise JobError(f"{cause} Run it on a machine with more.")
     if for_shape > have:
         raise JobError(f"{cause} Decimate the shape to {int((have - BASE_BYTES) / BYTES_PER_TRIANGLE):,} triangles.")
     fewer = int((have - BASE_BYTES) / BYTES_PER_CELL)

@@ -102,6 +102,11 @@ def test_the_mesh_follows_the_radius_until_memory_ends_and_then_says_so():
     assert "stiffer than they are" in tight.warnings(foam)[0]
 
 
+def test_the_mesh_takes_no_more_memory_than_the_machine_has(monkeypatch):
+    monkeypatch.setattr("vfoam.models.solid.sizing.machine_memory", lambda: 0.02e9)
+    assert model_of(post(0.3, 1), memory=100.0).edge == model_of(post(0.3, 1), memory=0.02).edge
+
+
 @pytest.mark.parametrize("cells", ["tetrahedra", "polyhedra"])
 def test_asked_counts_are_roughly_met(cells):
     problem = prepare(shapes.job(shapes.ball(), coarse_cells=cells))

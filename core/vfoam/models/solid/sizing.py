@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from vfoam.foam.foam import Foam
+from vfoam.job.limits import machine_memory
 from vfoam.job.settings import SolverSettings
 from vfoam.models.solid.density import BLUR
 from vfoam.models.solid.domain import Domain
@@ -42,7 +43,7 @@ def fine_edge(domain: Domain, radius: float, solver: SolverSettings, resolution:
     if resolution.edge:
         return resolution.edge
     dimension = domain.bounds.shape[1]
-    count = resolution.fine or solver.memory * ELEMENTS_PER_GB[dimension]
+    count = resolution.fine or min(solver.memory, machine_memory() / 1e9) * ELEMENTS_PER_GB[dimension]
     plain = (domain.size / (count * simplex_size(dimension))) ** (1 / dimension)
     fringe = FRINGE * plain * domain.boundary / domain.size
     least = plain * brentq(lambda ratio: ratio**dimension - 1 - fringe * ratio, 1, 2 + fringe)
