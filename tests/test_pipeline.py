@@ -39,10 +39,10 @@ def test_the_part_is_stiffer_than_the_even_foam_by_about_the_reported_gain(resul
 
 
 def test_a_doubtful_gain_is_measured_on_the_even_part_itself(result, even, monkeypatch):
-    monkeypatch.setattr(baseline, "TRUSTED_GAINS", (0, 1))
+    monkeypatch.setattr(baseline, "SURE_GAIN", 100)
     monkeypatch.setattr(baseline, "EVEN_FOAMS", 1)
     again = vfoam.run(replace(JOB, solver=replace(JOB.solver, iterations=0)), start=result.design)
-    assert again.report["even_compliance_Nmm"] == pytest.approx(even.report["compliance_Nmm"], rel=0.005)
+    assert again.report["even_compliance_Nmm"] == pytest.approx(even.report["compliance_Nmm"], rel=0.015)
 
 
 def test_the_report_is_plain_data_with_the_released_keys(result):

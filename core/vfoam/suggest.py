@@ -29,6 +29,7 @@ NOTABLE = 2.0  # times the usual share: a foam this dense needs a word on why
 NET_CELL, SURFACE_CELLS = 7.0, (20, 800)  # an organic net's cells: their width in thinnest struts, and their number
 UNDER_NET, MOST_UNDER_NET = 2.2, 80  # the cells under such a net are this much wider, or they clutter its holes
 BAND = 0.2  # the thickness of a net that bears no load, in cells; these five were chosen by eye in the gallery
+SURELY = 0.95  # of the thickest foam's estimated volume is reached by its mesh
 HEAVY_FILL = 0.6  # from here on a part saves little weight, and its struts merge so that few can move
 
 
@@ -173,7 +174,7 @@ def _fill_range(problem: Problem, cells: int) -> tuple[float, float]:
     most = MOST_FILL
     if foam.max_strut or (problem.sheet and _net_cell(problem)):  # whose bands never close their holes
         thickest = replace(finished, radii=np.full(len(finished.radii), foam.max_strut / 2 or _net_cell(problem)))
-        most = min(most, math.floor(100 * pattern.volume(thickest) / volume) / 100)
+        most = min(most, math.floor(100 * SURELY * pattern.volume(thickest) / volume) / 100)
     return math.ceil(100 * least / volume) / 100, most
 
 

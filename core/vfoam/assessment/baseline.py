@@ -16,13 +16,13 @@ from vfoam.shape.shape import Shape
 from vfoam.study import Study
 
 EVEN_FOAMS, EVEN_CELLS = 3, 600  # the most foams, and cells in all, to compare with; many cells even out their luck
-TRUSTED_GAINS = (1.6, 10.0)  # by beams. Less may be none; more means weak joints, which beams read too soft
+SURE_GAIN = 1.6  # by beams; less may be none
 
 
 def against_even(study: Study, attempt: Attempt) -> tuple[Attempt, float]:
     """The attempt, or the even foam's if that is stiffer; and the compliance of an even foam of its weight.
 
-    Both are measured alike: by the quick model, or where that is in doubt by the check of each part.
+    Both are measured alike: by the quick model or, where there may be no gain at all, by the check of each part.
     """
     assert attempt.assessment is not None
     own, job = attempt.assessment.compliance, study.problem.job
@@ -33,8 +33,8 @@ def against_even(study: Study, attempt: Attempt) -> tuple[Attempt, float]:
     if study.model_name != "solid" or foam.axis is None:
         reading, foam = min(((_reading(study, each, given), each) for each in (foam, *others)), key=itemgetter(0))
         gain = reading / _reading(study, attempt.part.foam, given)
-        if job.fill is None or TRUSTED_GAINS[0] < gain < TRUSTED_GAINS[1]:
-            return attempt, gain * own
+        if job.fill is None or gain > SURE_GAIN:
+            return attempt, min(gain * own, max(reading, SURE_GAIN * own))  # beams read an even foam's joints soft
     part = build_part(study.pattern, foam, job.fill)
     behaviour, _ = behaviour_of(study, part, Shape(part.vertices, part.faces), given, buckles=False)
     if behaviour.compliance.sum() < own and job.fill and job.solver.iterations and not job.goal.spread:

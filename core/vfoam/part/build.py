@@ -53,7 +53,8 @@ def build_part(pattern: Pattern, foam: Foam, fill: float | None) -> Part:
         surplus = parts[-1].volume - expected
     part = min(parts, key=lambda part: abs(part.volume - goal))
     if abs(part.volume / goal - 1) > WORST_FILL and not settings.strut:
-        raise refusal(part.volume / shape.volume, settings)
+        lighter = [each.volume for each in parts if each.volume < goal]  # where more would close the holes at once
+        raise refusal(max(lighter, default=part.volume) / shape.volume, settings)
     return part
 
 

@@ -20,6 +20,7 @@ from vfoam.shape.volume import OCTANTS, STEPS
 STEP = 0.72  # of the thinnest radius: a strut then gets about a dozen sides
 COARSEST_STEP = 1.15  # past this a strut would come out beaded
 STEPS_PER_CELL, STEPS_PER_SHEET = 10, 4.5  # at least, so that a small hole and a sheet's rims are round
+STEPS_PER_PLATE = 2  # with fewer, the air under a skin passes for a dimple in it, and is filled
 MOST_SQUARES = 2.5e6  # the part's surface in square steps; each costs three triangles, and 600 bytes on the way
 MOST_BLOCKS = 1e8
 FEWEST_CUBES = 2000  # that cover the shape, to sample it
@@ -75,9 +76,9 @@ class Body:
                 f'Raise min_strut to {enough:g}, or use fewer cells or style = "truss".'
             )
         for_holes = pieces.cells.min(initial=np.inf) / STEPS_PER_CELL
-        return max(
-            min(STEP * thinnest, for_holes, self.problem.sheet_thickness / STEPS_PER_SHEET or np.inf), affordable
-        )
+        for_plates = min([self.settings.skin or np.inf, *(pad.depth for pad in self.pads)]) / STEPS_PER_PLATE
+        for_sheet = self.problem.sheet_thickness / STEPS_PER_SHEET or np.inf
+        return max(min(STEP * thinnest, for_holes, for_plates, for_sheet), affordable)
 
     def _pieces(self, foam: Foam) -> Pieces:
         """The last are remembered, as fitting the fill changes only the radii."""
