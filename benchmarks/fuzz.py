@@ -1,67 +1,59 @@
 """Runs many small random jobs. Each must give a sound part or a clear refusal, within a time limit.
 
-python benchmarks/fuzz.py              jobs 0 to 199
-python benchmarks/fuzz.py --first 200 --count 50 --workers 2
-python benchmarks/fuzz.py --job 17     that job alone, in this process; --write JOB.toml saves it instead
+python benchmarks/fuzz.py                         jobs 0 to 199
+python benchmarks/fuzz.py 17 200-249
+python benchmarks/fuzz.py 17 --write JOB.toml     saves that job instead
 """
 
 import argparse
-import subprocess
+import faulthandler
 import sys
 import time
+import traceback
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+
+import vfoam  # noqa: E402
+from random_jobs import random_job, verdict  # noqa: E402
+from vfoam.models.check import analysis  # noqa: E402
+
 PASSING = {"sound", "refused"}
 
 
-def run_here(number: int, write: Path | None) -> int:
-    sys.path[:0] = [str(ROOT / "core"), str(ROOT / "tests")]
-    import vfoam
-    from random_jobs import random_job, verdict
-
-    job = random_job(number)
-    if write:
-        vfoam.write_job(job, write)
-        return 0
-    kind, detail = verdict(job)
-    print(kind, f"({job.foam.pattern}{', skin' if job.foam.skin else ''}, {time.process_time():.0f} s of CPU)", detail)
-    return kind not in PASSING
+def numbers(text: str) -> range:
+    first, _, last = text.partition("-")
+    return range(int(first), int(last or first) + 1)
 
 
-def run_apart(number: int, limit: float) -> str:
-    """The job's verdict, from a process of its own, so that a crash or a hang ends that job alone."""
-    command = [sys.executable, "-X", "utf8", __file__, "--job", str(number)]
+def tried(number: int, limit: float) -> str:
+    """The kind of verdict. A hang, or a crash in compiled code, ends the process and shows where it was."""
+    job, began = random_job(number), time.process_time()
+    print(f"{number:4} {job.foam.pattern}, {job.foam.style}, {job.goal.aim}: ", end="", flush=True)
+    faulthandler.dump_traceback_later(limit, exit=True)
     try:
-        done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=limit)
-    except subprocess.TimeoutExpired:
-        return f"hang (over {limit:g} s)"
-    last = (done.stdout.strip().splitlines() or [""])[-1]
-    if last.startswith(("unsound", *PASSING)):
-        return last
-    return f"crash (exit code {done.returncode}) {(done.stderr.strip().splitlines() or [''])[-1]}"
+        kind, detail = verdict(job)
+    except Exception:
+        kind, detail = "crash", traceback.format_exc()
+    print(kind, f"({time.process_time() - began:.0f} s of CPU)", detail, flush=True)
+    return kind
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--first", type=int, default=0)
-    parser.add_argument("--count", type=int, default=200)
-    parser.add_argument("--workers", type=int, default=1)
+    parser.add_argument("jobs", nargs="*", type=numbers, default=[range(200)])
     parser.add_argument("--limit", type=float, default=300, help="seconds for each job")
-    parser.add_argument("--job", type=int)
+    parser.add_argument("--quick", action="store_true", help="check the parts on a coarse grid")
     parser.add_argument("--write", type=Path)
     options = parser.parse_args()
-    if options.job is not None:
-        return run_here(options.job, options.write)
-    numbers = range(options.first, options.first + options.count)
-    kinds: Counter[str] = Counter()
-    with ThreadPoolExecutor(options.workers) as pool:
-        for number, line in zip(numbers, pool.map(partial(run_apart, limit=options.limit), numbers), strict=True):
-            print(f"{number:4} {line}", flush=True)
-            kinds[line.split()[0]] += 1
+    if options.write:
+        vfoam.write_job(random_job(options.jobs[0][0]), options.write)
+        return 0
+    if options.quick:
+        analysis.FINE, analysis.FEWEST_PIECES, analysis.RUNS = 1.3, 800, 1.5e5
+    faulthandler.enable()
+    kinds = Counter(tried(number, options.limit) for each in options.jobs for number in each)
     print(", ".join(f"{count} {kind}" for kind, count in kinds.most_common()))
     return not kinds.keys() <= PASSING
 

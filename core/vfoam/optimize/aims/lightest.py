@@ -12,8 +12,8 @@ from vfoam.optimize.measures import Measure, State
 
 # What the solid check reads over each of the model's norms, on the lightest parts of the benchmark jobs.
 USUAL_ERRORS = {"stress": 1.85, "buckling": 1.25, "deflection": 1.2}
-PEAK_OVER_MEAN = 2.0  # of the stress in those parts
-MARGIN = 0.96  # of each limit is aimed at, as a correction is itself off by a few percent
+PEAK_OVER_MEAN = 2.2  # of the stress in those parts
+MARGIN = 0.97  # of each limit is aimed at, as a correction is itself off by a few percent
 WASTEFUL = 0.86  # a part that uses less of every limit is made lighter
 BINDING = 0.93  # a limit that the model reads lower than this was not what kept the part heavy
 STIFFNESS = 0.05  # the weight of ln(compliance) in the objective: it settles what the limits leave open
@@ -25,7 +25,7 @@ class Lightest(Aim):
 
     material: float
     errors: dict[str, float] = field(default_factory=USUAL_ERRORS.copy)
-    rounds: ClassVar[tuple[float, ...]] = (0.15, 0.2, 0.2, 0.45)
+    rounds: ClassVar[tuple[float, ...]] = (0.12, 0.15, 0.15, 0.58)
 
     def measures(self, state: State, own_volume: Measure) -> list[Measure]:
         return [own_volume.log() + measures.compliance(state).log() * STIFFNESS, *self.limits(state)]
