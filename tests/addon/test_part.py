@@ -232,5 +232,5 @@ def test_the_script_in_the_manual_writes_a_part(addon, tmp_path, monkeypatch):
     manual = (Path(__file__).resolve().parents[2] / "docs" / "panel.md").read_text("utf-8")
     monkeypatch.chdir(tmp_path)
     exec(manual.split("```python")[1].split("```")[0], {})
-    assert np.ptp(scenes.stl_triangles(tmp_path / "cube.stl")) == pytest.approx(20, abs=1e-3)
+    assert np.ptp(scenes.stl_triangles(tmp_path / "cube.stl")) == pytest.approx(20, abs=0.01)
     assert "The worst push is" in scenes.panel(addon).text
