@@ -112,7 +112,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("names", nargs="*")
-    parser.add_argument("--bpy", default=next(ROOT.glob(".venv-bpy-*/*/python*"), None))
+    parser.add_argument("--bpy", default=next(ROOT.glob(".venv-bpy-*/bin/python"), None))
     parser.add_argument("--pixels", type=int, default=700)
     parser.add_argument("--lights", type=int, default=32)
     asked = parser.parse_args()
