@@ -9,9 +9,11 @@ import vfoam
 from vfoam import Ball, Box, Load, Resting
 from vfoam.assessment.summary import summary
 from vfoam.foam.resume import resumed
+from vfoam.optimize.aims.lightest import Lightest
 from vfoam.pipeline import recheck
 from vfoam.problem.handling import Hand
 from vfoam.problem.prepare import prepare
+from vfoam.study import study_of
 
 TOP, BOTTOM = Box((-1, -1, 19.9), (21, 21, 21)), Box((-1, -1, -1), (21, 21, 0.1))
 SOFT = vfoam.Material(young=50.0, poisson=0.45, strength=25.0)
@@ -65,6 +67,16 @@ def test_the_lightest_part_just_meets_its_safety_factor_and_its_deflection():
     stiffer = vfoam.run(replace(job, goal=replace(job.goal, max_deflection=limit))).report
     assert 0.75 * limit < stiffer["max_deflection_mm"] <= limit
     assert stiffer["mass_g"] > report["mass_g"]
+
+
+def test_a_second_correction_thickens_every_strut_where_the_check_finds_what_the_model_does_not(monkeypatch):
+    monkeypatch.setattr(Lightest, "checked", lambda *_: {"stress": 1.1, "buckling": 1.1})
+    study = study_of(prepare(shapes.job(force=(80, 0, 0), aim="lightest", cells=8)))
+    design = replace(study.even, foam=study.even_foam)
+    state = study.search(study.aim).state(design.foam)
+    aim = study.aim.corrected(state, None).corrected(state, None)
+    grown = next(study.search(aim).resize(design)).foam.radii / design.foam.radii
+    assert grown.min() == pytest.approx(1.056, abs=0.002)
 
 
 def test_a_load_that_no_foam_bears_is_reported_as_missed():

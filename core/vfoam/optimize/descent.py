@@ -27,7 +27,7 @@ class Limits:
     low: np.ndarray
     high: np.ndarray
     stride: np.ndarray
-    thinnest: float
+    thinnest: float | np.ndarray
     thickest: np.ndarray
 
 

@@ -159,6 +159,8 @@ class Search:
         posed: Callable[[State, Measure], list[Measure]],
         regular: Callable[[Measure, np.ndarray], Measure] = lambda objective, _: objective,
     ) -> Iterator[Iterate]:
+        grown = np.minimum(self.aim.least_growth * radii, limits.thickest)
+        limits = replace(limits, thinnest=np.maximum(grown, limits.thinnest))
         fixed, overcount = self.pattern.problem.plate_volume, self.overcount(analyse(points, radii)[0])
 
         def evaluate(points: np.ndarray, radii: np.ndarray) -> tuple[State, list[Measure]]:

@@ -1,7 +1,7 @@
 """What every aim does, and the paper's own: the stiffest foam at a given fill."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from vfoam.models.behaviour import Behaviour
@@ -18,6 +18,9 @@ class Aim(ABC):
     """The model guides the search, but the check of the finished part decides whether the aim is met."""
 
     problem: Problem
+
+    least_growth: float = field(default=0.0, kw_only=True)
+    """In a correction, every radius ends at least this many times as thick as it was."""
 
     moves: ClassVar[bool] = True
     """Whether it moves the seeds and polishes each strut, or only sizes the even foam's cells."""

@@ -16,6 +16,9 @@ PEAK_OVER_MEAN = 2.2  # of the stress in those parts
 MARGIN = 0.97  # of each limit is aimed at, as a correction is itself off by a few percent
 WASTEFUL = 0.86  # a part that uses less of every limit is made lighter
 BINDING = 0.93  # a limit that the model reads lower than this was not what kept the part heavy
+SHIFTING = 1.15  # sizing the struts anew finds them a mode of buckling about this much worse than the model reads
+POWERS = {"stress": 2.3, "buckling": 3.6, "deflection": 2.3}  # of the radii, by which each use falls at least
+MOST_GROWTH = 1.12  # of all radii at once: a greater shortfall lies in one place
 STIFFNESS = 0.05  # the weight of ln(compliance) in the objective: it settles what the limits leave open
 
 
@@ -25,6 +28,7 @@ class Lightest(Aim):
 
     material: float
     errors: dict[str, float] = field(default_factory=USUAL_ERRORS.copy)
+    is_corrected: bool = False
     rounds: ClassVar[tuple[float, ...]] = (0.12, 0.15, 0.15, 0.58)
 
     def measures(self, state: State, own_volume: Measure) -> list[Measure]:
@@ -71,7 +75,12 @@ class Lightest(Aim):
         most = max(checked.values())
         if most <= 1 and (most > WASTEFUL or not binding):
             return None
-        return replace(self, errors={name: checked[name] / max(use.value, 1e-9) for name, use in read.items()})
+        errors = {name: checked[name] / max(use.value, 1e-9) for name, use in read.items()}
+        if not self.is_corrected:
+            return replace(self, errors=errors | {"buckling": SHIFTING * errors["buckling"]}, is_corrected=True)
+        # The model has misjudged the weakest place twice, so it no longer chooses alone which struts to size.
+        growth = max((use / MARGIN) ** (1 / POWERS[name]) for name, use in checked.items())
+        return replace(self, errors=errors, least_growth=min(growth, MOST_GROWTH))
 
     def warnings(self, behaviour: Behaviour) -> list[str]:
         used, goal = self.checked(behaviour), self.problem.job.goal
