@@ -17,7 +17,7 @@ from vfoam.models.solid.difference import by_difference
 from vfoam.models.solid.model import SolidModel
 from vfoam.optimize.aims.aim import Aim, Stiffest
 from vfoam.optimize.aims.cushion import Cushion
-from vfoam.optimize.aims.lightest import Lightest
+from vfoam.optimize.aims.lightest import FILLETED_ERRORS, USUAL_ERRORS, Lightest
 from vfoam.optimize.aims.sturdy import Sturdy
 from vfoam.optimize.search import Search
 from vfoam.part.fill import fit, refusal
@@ -105,7 +105,9 @@ def aim_of(problem: Problem, volume: float) -> Aim:
     """For a part of about this volume."""
     name = problem.job.goal.aim
     if name in ("lightest", "sturdy"):
-        return (Lightest if name == "lightest" else Sturdy)(problem, volume)
+        filleted = problem.job.foam.style == "organic" and problem.job.foam.pattern == "struts"
+        errors = FILLETED_ERRORS if filleted else USUAL_ERRORS
+        return (Lightest if name == "lightest" else Sturdy)(problem, volume, errors)
     return Cushion(problem) if name == "cushion" and problem.loads else Stiffest(problem)
 
 

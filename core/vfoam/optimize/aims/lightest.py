@@ -1,6 +1,6 @@
 """The least weight that bears the loads with a safety factor, and perhaps within a greatest deflection."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -12,6 +12,7 @@ from vfoam.optimize.measures import Measure, State
 
 # What the solid check reads over each of the model's norms, on the lightest parts of the benchmark jobs.
 USUAL_ERRORS = {"stress": 1.85, "buckling": 1.25, "deflection": 1.2}
+FILLETED_ERRORS = {"stress": 1.3, "buckling": 0.95, "deflection": 1.0}  # the same for organic struts
 PEAK_OVER_MEAN = 2.2  # of the stress in those parts
 MARGIN = 0.97  # of each limit is aimed at, as a correction is itself off by a few percent
 WASTEFUL = 0.86  # a part that uses less of every limit is made lighter
@@ -27,7 +28,7 @@ class Lightest(Aim):
     """Each of the model's readings is multiplied by its entry in `errors`. `material` is about the part's volume."""
 
     material: float
-    errors: dict[str, float] = field(default_factory=USUAL_ERRORS.copy)
+    errors: dict[str, float]
     is_corrected: bool = False
     rounds: ClassVar[tuple[float, ...]] = (0.12, 0.15, 0.15, 0.58)
 
