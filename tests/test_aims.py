@@ -118,6 +118,11 @@ def test_on_filament_a_pull_across_the_layers_parts_them_at_the_bond():
     assert 0.7 < along["safety_factor"] / (37 / 5) <= 1  # the load's sample points leave small hot spots
 
 
+def test_an_edited_part_of_walls_is_held_to_the_printers_thinnest_wall():
+    warnings = bar_report((0, 0, 100), process="filament", pattern="walls")["warnings"]
+    assert any("thinnest wall is 0.2 mm" in each and "needs 0.8 mm" in each for each in warnings)
+
+
 def test_the_worst_direction_bends_a_bar_about_its_weak_axis_and_breaks_it_at_its_root():
     report = bar_report((0, 0, 100), spread=90)
     worst = report["worst_direction"]

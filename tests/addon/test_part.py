@@ -174,6 +174,11 @@ def test_the_optimizers_trouble_with_thin_walls_is_told_in_a_makers_words(addon)
     assert "larger cells" in plain and "model" not in plain
 
 
+def test_only_the_setting_named_strut_gets_its_label(addon):
+    assert addon.text.in_panel_terms("strut is under min_strut.") == "Strut Thickness is under Thinnest Strut."
+    assert addon.text.in_panel_terms("The thinnest strut is 0.4 mm.") == "The thinnest strut is 0.4 mm."
+
+
 def test_a_comparison_says_what_got_better_and_what_got_worse(addon):
     before = {"mass_g": 28.0, "max_deflection_mm": 0.17, "safety_factor": 8.1, "cases": {"a": {"force_N": 98.0665}}}
     after = before | {"mass_g": 28.1, "max_deflection_mm": 0.15, "safety_factor": 6.3}

@@ -45,7 +45,7 @@ def in_panel_terms(message: str, regions: Any = ()) -> str:
     message = message.replace("surface_cells", "Cell Size").replace('pattern = "struts"', "Organic or Truss")
     message = re.sub(r'(?:pattern|style) = "(\w+)"', lambda match: match[1].title(), message)
     message = re.sub(r'\bup = "(-?\w)"', lambda match: f"Up on Printer to {match[1].upper()}", message)
-    message = re.sub(r"\bstrut(?= =| is | thinner)", "Strut Thickness", message)
+    message = re.sub(r"(?<!thinnest )\bstrut(?= =| is | thinner)", "Strut Thickness", message)
     message = re.sub(r"\b[a-z]+_[a-z]+\b", lambda match: LABELS.get(match[0], match[0]), message)
     message = re.sub(r"(?<=aise )scale\b", "Size", message)
     message = re.sub(r'aim (?:= )?"(\w+)"', lambda match: f"aim {match[1].title()}", message)

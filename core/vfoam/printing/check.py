@@ -136,7 +136,7 @@ def _overhangs(problem: Problem, part: Part, printer: Printer, bed: float) -> tu
 
 
 def _advice(problem: Problem, part: Part, check: PrintCheck) -> list[str]:
-    process, walls = check.process, part.foam.axis is not None
+    process, walls = check.process, problem.job.foam.pattern == "walls"
     limits = PROCESSES[process]
     kind, least = ("wall", limits.min_wall) if walls else ("strut", limits.min_strut)
     advice = []
