@@ -63,7 +63,16 @@ def main() -> None:
     earlier = {"PYTHONPATH": unpacked(asked.commit)}
     for environment in (earlier, {}):  # compiles
         Work(job_file("cube"), ("iterations=2",)).timed("warm", **environment)
-    row("Work", f"Seconds at {asked.commit}", "now", "Speed-up", f"GB at {asked.commit}", "now", "Compliance then", "now")
+    row(
+        "Work",
+        f"Seconds at {asked.commit}",
+        "now",
+        "Speed-up",
+        f"GB at {asked.commit}",
+        "now",
+        "Compliance then",
+        "now",
+    )
     row(*["---"] * 8)
     for name in asked.names or known:
         if (work := known[name]).job is None:

@@ -25,6 +25,7 @@ from vfoam.study import study_of
 from vfoam.warmup import compile_kernels
 
 MOST_CORRECTIONS = 3
+WORTH_A_CHECK = 0.96  # of a sound part's weight: a correction that saves less is not built
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,10 @@ def run(job: Job, progress: Watcher | None = None, start: Design | None = None) 
     ):
         if not (corrected := aim.corrected(study.search(aim).state(last.part.foam), last.assessment.behaviour)):
             break
-        attempts.append(_attempt(steps, steps.correct(aim := corrected, last.design)))
+        fill, design = steps.history[-1]["fill"], steps.correct(aim := corrected, last.design)
+        if last.meets_aim and steps.history[-1]["fill"] > WORTH_A_CHECK * fill:
+            break
+        attempts.append(_attempt(steps, design))
     best = min(attempts, key=lambda attempt: attempt.rank)
     best, even_compliance = against_even(study, best) if best.assessment else (best, None)
 

@@ -104,10 +104,11 @@ class Study:
 def aim_of(problem: Problem, volume: float) -> Aim:
     """For a part of about this volume."""
     name = problem.job.goal.aim
-    if name in ("lightest", "sturdy"):
+    if name == "lightest":
         filleted = problem.job.foam.style == "organic" and problem.job.foam.pattern == "struts"
-        errors = FILLETED_ERRORS if filleted else USUAL_ERRORS
-        return (Lightest if name == "lightest" else Sturdy)(problem, volume, errors)
+        return Lightest(problem, volume, FILLETED_ERRORS if filleted else USUAL_ERRORS)
+    if name == "sturdy":
+        return Sturdy(problem, volume, USUAL_ERRORS)  # a fingertip bends single struts, which fillets do not help
     return Cushion(problem) if name == "cushion" and problem.loads else Stiffest(problem)
 
 

@@ -219,7 +219,9 @@ def test_walls_get_round_corners():
 
 
 def test_a_sturdy_lamp_shade_stands_on_its_narrow_rim():
-    job = replace(even_job(open_can(60, 40), net_only=True, fill=0.7, surface_cells=30), goal=GoalSettings(aim="sturdy"))
+    job = replace(
+        even_job(open_can(60, 40), net_only=True, fill=0.7, surface_cells=30), goal=GoalSettings(aim="sturdy")
+    )
     problem = prepare(job)
     assert plate_mesh(problem, 10.0).area == pytest.approx(2 * np.pi * 40 * problem.sheet_thickness, rel=0.2)
 

@@ -66,5 +66,5 @@ def test_on_filament_a_wide_ceiling_inside_points_to_self_supporting():
 def test_walls_that_lie_on_their_side_are_told_to_stand():
     wall = Foam(np.array([(2, 10, 10), (18, 10, 10.0)]), np.array([(0, 1)]), np.array([0.4]), axis=2)
     tube = BLOCK - Manifold.cube((16, 16, 30)).translate((2, 2, -5))
-    assert not checked(tube, wall, process="filament").warnings
-    assert "z up" in checked(tube, wall, process="filament", up="y").warnings[0]
+    assert not checked(tube, wall, pattern="walls", process="filament").warnings
+    assert "z up" in checked(tube, wall, pattern="walls", process="filament", up="y").warnings[0]

@@ -57,6 +57,10 @@ class Attempt:
         shortfall = self.assessment and self.assessment.aim.shortfall(self.assessment.behaviour)
         return max(shortfall or 0, 0), self.part.volume
 
+    @property
+    def meets_aim(self) -> bool:
+        return self.rank[0] == 0
+
 
 def assess(study: Study, part: Part) -> Assessment:
     surface = Shape(part.vertices, part.faces)
