@@ -22,6 +22,8 @@ MOST_FACES = 14  # at a vertex
 # squared, the area, and the normal.
 AREA, NORMAL, COLUMNS = 10, 11, 14
 
+Index = int | np.int64
+
 
 def decimate(vertices: np.ndarray, faces: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
     """The surface with about `tolerance` as its root mean square distance from the given one, at the most."""
@@ -49,12 +51,12 @@ def _halves(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.nda
 
 
 @numba.njit(cache=True)
-def _next(half: int) -> int:
+def _next(half: Index) -> Index:
     return half - 2 if half % 3 == 2 else half + 1
 
 
 @numba.njit(cache=True)
-def _before(half: int) -> int:
+def _before(half: Index) -> Index:
     return half + 2 if half % 3 == 0 else half - 1
 
 

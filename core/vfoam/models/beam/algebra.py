@@ -36,6 +36,12 @@ def positive(values: np.ndarray) -> np.ndarray:
     return np.where(values.real > 0, values, 0)
 
 
+def tanh(values: np.ndarray) -> np.ndarray:
+    """Of positive values. NumPy's own overflows on Windows after a complex step."""
+    decay = np.exp(-2 * values)
+    return (1 - decay) / (1 + decay)
+
+
 def operator_of(rows: np.ndarray, nodes: np.ndarray, count: int) -> sp.bsr_matrix:
     """The matrix on `count` nodes, where `rows` (m, k, r, 6) weighs the unknowns of each element's k `nodes`."""
     starts = np.arange(len(nodes) + 1) * nodes.shape[1]

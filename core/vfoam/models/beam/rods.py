@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vfoam.job.settings import Material
-from vfoam.models.beam.algebra import dot, positive, skew
+from vfoam.models.beam.algebra import dot, positive, skew, tanh
 
 STIFF_ZONE = 0.6  # of a radius, per end, where four like struts meet; benchmarks/beam_constants.py repeats the fit
 MOST_SHORTENING = 0.6  # of its length, for a rod that lies wholly inside its joints
@@ -75,7 +75,7 @@ def _caps(rods: Rods) -> np.ndarray:
 
 def _shortened(length: np.ndarray, zone: np.ndarray) -> np.ndarray:
     zone = zone + 0.01 * length
-    return length - zone * np.tanh(MOST_SHORTENING * length / zone) + 0.01 * length
+    return length - zone * tanh(MOST_SHORTENING * length / zone) + 0.01 * length
 
 
 def strains(rods: Rods, springs: Springs) -> np.ndarray:

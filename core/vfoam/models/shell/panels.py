@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vfoam.job.settings import Material
-from vfoam.models.beam.algebra import dot, positive
+from vfoam.models.beam.algebra import dot, positive, tanh
 from vfoam.models.shell.cover import Levels
 from vfoam.models.shell.lines import NO_LENGTH, Lines
 
@@ -65,7 +65,7 @@ def panels_of(lines: Lines, moments: np.ndarray, levels: Levels, material: Mater
     reach = np.sqrt(length**2 + (SHORTEST * radius) ** 2)
     others = lines.meeting - 2 * radius[:, None] ** 2  # a wall and its continuation do not stiffen each other
     zone = STIFF_ZONE * (positive(others) / np.sqrt(lines.meeting)).sum(axis=1) + 1e-3 * reach
-    free = reach - zone * np.tanh(MOST_SHORTENING * reach / zone)
+    free = reach - zone * tanh(MOST_SHORTENING * reach / zone)
     section = 2 * radius * np.sqrt(length**2 + (STUB * radius) ** 2) + np.pi / 2 * positive(-others).sum(axis=1)
     middle = first / share
     return Panels(
