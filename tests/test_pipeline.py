@@ -9,7 +9,7 @@ import pytest
 import shapes
 import vfoam
 from vfoam.assessment import assess, baseline
-from vfoam.assessment.summary import BY_BEAMS, summary
+from vfoam.assessment.summary import summary
 from vfoam.pipeline import preview
 
 JOB = shapes.job(cells=12, iterations=16)
@@ -102,7 +102,7 @@ def test_beams_stand_in_for_the_solid_check(result, monkeypatch):
     monkeypatch.setattr(assess, "analyse", lambda *_: None)
     report = vfoam.run(replace(JOB, solver=replace(JOB.solver, iterations=0)), start=result.design).report
     assert report["analysis"] == "beams"
-    assert BY_BEAMS in summary(report) and BY_BEAMS not in summary(result.report)
+    assert assess.BY_BEAMS in report["doubts"] and assess.BY_BEAMS not in result.report["doubts"]
     for key in ("compliance_Nmm", "max_deflection_mm", "stress_MPa"):
         assert report[key] == pytest.approx(result.report[key], rel=0.3)
 

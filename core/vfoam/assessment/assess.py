@@ -15,6 +15,7 @@ from vfoam.shape.shape import Shape
 from vfoam.study import Study
 
 SLENDER = 0.15  # the fill below which beams stand in for a grid that is too coarse
+BY_BEAMS = "The struts are too many for a close check, so the figures are rougher. Allow twice your usual margin."
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,6 @@ def behaviour_of(
     """By a solid analysis of the part itself or, where its struts are too many and too slender for that, by beams."""
     problem = study.problem
     slender = part.foam.axis is None and not problem.job.foam.skin and part.volume < SLENDER * problem.shape.volume
-    found = analyse(problem, surface, cases, COARSE if slender else np.inf, buckles)
-    return (
-        (found, "solid check") if found else (study.beams.behaviour(study.pattern.as_built(part.foam), cases), "beams")
-    )
+    if found := analyse(problem, surface, cases, COARSE if slender else np.inf, buckles):
+        return found, "solid check"
+    return replace(study.beams.behaviour(study.pattern.as_built(part.foam), cases), warnings=(BY_BEAMS,)), "beams"

@@ -1,7 +1,6 @@
 """A report in a few plain lines."""
 
 GIVES_WAY = {"breaks": "break", "layers part": "part between its layers", "buckles": "buckle"}
-BY_BEAMS = "The struts are too many for the solid check, so these figures are rougher: allow a third either way."
 
 
 def summary(report: dict) -> list[str]:
@@ -39,7 +38,7 @@ def _under_load(report: dict) -> list[str]:
     lines.append(
         f"A push of {handling['force_N']:.0f} N on its softest side bends it {handling['max_deflection_mm']:.2g} mm."
     )
-    return [*lines, *[BY_BEAMS] * (report["analysis"] == "beams"), report["note"]]
+    return [*lines, report["note"]]
 
 
 def _place(point: list[float], digits: int) -> str:

@@ -22,6 +22,7 @@ CURVED = 0.2  # the share of curved strain at which FINE bricks neither lock nor
 WIDER = 1.6  # the second grid against the first: it adds a third to the time
 
 FEWEST_PIECES, MOST_PIECES = 3_000, 13_000  # a second or two, and about ten
+RESTING = 4  # times as many at least: a load tilts a resting part onto an edge, whose stress wide bricks smear
 MOST_ENTRIES = 1.5e7  # of the factor, at 72 bytes each; with the fronts that comes to about 2 GB
 RUNS = 1e6  # about half a second's work; sparser rays sample struts unevenly, which reads soft
 LEAF = 5  # pieces in the smallest front
@@ -34,7 +35,9 @@ def analyse(
 ) -> Behaviour | None:
     """How the part bears the cases, or None if that would take bricks wider than `coarsest` times its thickness."""
     thickness = 4 * part.volume / part.area
-    least, most = (_size_for(count, part.volume, part.area) for count in (MOST_PIECES, FEWEST_PIECES))
+    tilts = problem.loads and any(each.rests is not None for each in problem.supports)
+    fewest = FEWEST_PIECES * (RESTING if tilts else 1)
+    least, most = (_size_for(count, part.volume, part.area) for count in (MOST_PIECES, fewest))
     size = min(max(FINE * thickness, least), most)
     while size <= coarsest * thickness:
         pieces, tree = _divide(problem, part, size)
