@@ -30,7 +30,9 @@ class Work:
 
 def unloaded(name: str, shape: Path, scale: float, foam: str) -> Path | None:
     """The file of an even foam's job."""
-    (path := OUT / f"{name}.toml").write_text(f"shape = '{shape}'\nscale = {scale}\n[solver]\niterations = 0\n[foam]\n{foam}\n")
+    (path := OUT / f"{name}.toml").write_text(
+        f"shape = '{shape}'\nscale = {scale}\n[solver]\niterations = 0\n[foam]\n{foam}\n"
+    )
     return path if shape.exists() else None
 
 

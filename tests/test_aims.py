@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -69,14 +70,20 @@ def test_the_lightest_part_just_meets_its_safety_factor_and_its_deflection():
     assert stiffer["mass_g"] > report["mass_g"]
 
 
-def test_a_second_correction_thickens_every_strut_where_the_check_finds_what_the_model_does_not(monkeypatch):
-    monkeypatch.setattr(Lightest, "checked", lambda *_: {"stress": 1.1, "buckling": 1.1})
-    study = study_of(prepare(shapes.job(force=(80, 0, 0), aim="lightest", cells=8)))
-    design = replace(study.even, foam=study.even_foam)
-    state = study.search(study.aim).state(design.foam)
-    aim = study.aim.corrected(state, None).corrected(state, None)
-    grown = next(study.search(aim).resize(design)).foam.radii / design.foam.radii
-    assert grown.min() == pytest.approx(1.056, abs=0.002)
+def test_a_short_part_grows_where_the_check_saw_it_buckle_and_after_a_second_miss_everywhere(monkeypatch):
+    study = study_of(prepare(shapes.job(force=(8, 0, 0), aim="lightest", cells=12)))
+    foam = study.even_foam
+    state, place = study.search(study.aim).state(foam), foam.points[foam.edges[0]].mean(axis=0)
+    behaviour = SimpleNamespace(buckling=np.ones(1), buckles_at=place[None])
+    monkeypatch.setattr(Lightest, "safety_cases", lambda _, behaviour: behaviour)
+    monkeypatch.setattr(Lightest, "checked", lambda *_: {"stress": 0.1, "buckling": 1.2})
+
+    def growth(aim):
+        return next(study.search(aim).resize(replace(study.even, foam=foam))).foam.radii / foam.radii
+
+    first = study.aim.corrected(state, behaviour)
+    assert (growth(first)[0], growth(first).min()) == pytest.approx((1.06, 1), abs=0.005)
+    assert growth(first.corrected(state, behaviour)).min() == pytest.approx(1.06, abs=0.005)
 
 
 def test_a_load_that_no_foam_bears_is_reported_as_missed():

@@ -96,7 +96,7 @@ class Search:
         room = problem.shape.bounds + [[-pattern.cell], [pattern.cell]]
         low, high = (np.where(moves, edge, design.seeds) for edge in room)
         stride = SEED_STRIDE * pattern.sizing.width(design.seeds)[:, None]
-        limits = Limits(low, high, stride, pattern.radius_bounds[0], pattern.thickest_at(design.seeds))
+        limits = Limits(low, high, stride, *self._radius_bounds(design.seeds, design.radii))
         regularity = problem.job.foam.regularity
         energies: dict[Callable, float] = {
             partial(shape_energy, pattern): SHAPE_SCALE * regularity,
@@ -135,10 +135,8 @@ class Search:
         foam = pattern.complete(design.foam or pattern.build(design)[0])
         cells = pattern.sizing.width(foam.points)[:, None]
         reach = JOINT_REACH * cells * (1 - regularity) ** 2 * self._moves(still)
-        thickest = pattern.thickest_at(foam.points[foam.edges].mean(axis=1))
-        limits = Limits(
-            foam.points - reach, foam.points + reach, JOINT_STRIDE * cells, pattern.radius_bounds[0], thickest
-        )
+        bounds = self._radius_bounds(foam.points[foam.edges].mean(axis=1), foam.radii)
+        limits = Limits(foam.points - reach, foam.points + reach, JOINT_STRIDE * cells, *bounds)
         analyse = partial(self._analyse_built, pattern.loosen(foam))
         return self._descend(
             analyse,
@@ -148,6 +146,11 @@ class Search:
             lambda step: replace(design, foam=step.state.structure.foam),
             self.aim.smooth_measures if smooth else self.aim.measures,
         )
+
+    def _radius_bounds(self, places: np.ndarray, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        thickest = self.pattern.thickest_at(places)
+        grown = np.minimum(self.aim.least_growth(places, self.pattern.cell) * radii, thickest)
+        return np.maximum(grown, self.pattern.radius_bounds[0]), thickest
 
     def _descend(
         self,
@@ -159,8 +162,6 @@ class Search:
         posed: Callable[[State, Measure], list[Measure]],
         regular: Callable[[Measure, np.ndarray], Measure] = lambda objective, _: objective,
     ) -> Iterator[Iterate]:
-        grown = np.minimum(self.aim.least_growth * radii, limits.thickest)
-        limits = replace(limits, thinnest=np.maximum(grown, limits.thinnest))
         fixed, overcount = self.pattern.problem.plate_volume, self.overcount(analyse(points, radii)[0])
 
         def evaluate(points: np.ndarray, radii: np.ndarray) -> tuple[State, list[Measure]]:

@@ -1,8 +1,10 @@
 """What every aim does, and the paper's own: the stiffest foam at a given fill."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import ClassVar
+
+import numpy as np
 
 from vfoam.models.behaviour import Behaviour
 from vfoam.optimize import measures
@@ -18,9 +20,6 @@ class Aim(ABC):
     """The model guides the search, but the check of the finished part decides whether the aim is met."""
 
     problem: Problem
-
-    least_growth: float = field(default=0.0, kw_only=True)
-    """In a correction, every radius ends at least this many times as thick as it was."""
 
     moves: ClassVar[bool] = True
     """Whether it moves the seeds and polishes each strut, or only sizes the even foam's cells."""
@@ -59,6 +58,10 @@ class Aim(ABC):
     def corrected(self, state: State, behaviour: Behaviour) -> "Aim | None":
         """The aim with the model's error taken out, given both on one foam; None if that would gain too little."""
         return None
+
+    def least_growth(self, places: np.ndarray, cell: float) -> np.ndarray:
+        """(n,): in a correction, the radii at these places end at least so many times as thick as they were."""
+        return np.zeros(len(places))
 
     def warnings(self, behaviour: Behaviour) -> list[str]:
         return []

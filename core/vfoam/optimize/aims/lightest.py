@@ -19,8 +19,22 @@ WASTEFUL = 0.86  # a part that uses less of every limit is made lighter
 BINDING = 0.93  # a limit that the model reads lower than this was not what kept the part heavy
 SHIFTING = 1.15  # sizing the struts anew finds them a mode of buckling about this much worse than the model reads
 POWERS = {"stress": 2.3, "buckling": 3.6, "deflection": 2.3}  # of the radii, by which each use falls at least
-MOST_GROWTH = 1.12  # of all radii at once: a greater shortfall lies in one place
+ANOTHER_MODE = 1.4  # an error in buckling that grows by more is of a mode that the model does not see
+MOST_GROWTH = 1.08  # of all radii at once: a greater shortfall lies in one place
 STIFFNESS = 0.05  # the weight of ln(compliance) in the objective: it settles what the limits leave open
+
+
+@dataclass(frozen=True, eq=False)
+class Growth:
+    """The least factor on the radii: `overall`, and `local` within about a cell of the `place` that buckles."""
+
+    overall: float
+    local: float
+    place: np.ndarray
+
+    def __call__(self, places: np.ndarray, cell: float) -> np.ndarray:
+        near = np.exp(-((np.linalg.norm(places - self.place, axis=1) / cell) ** 4))
+        return self.overall + near * max(self.local - self.overall, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +43,7 @@ class Lightest(Aim):
 
     material: float
     errors: dict[str, float]
-    is_corrected: bool = False
+    growth: Growth | None = None
     rounds: ClassVar[tuple[float, ...]] = (0.12, 0.15, 0.15, 0.58)
 
     def measures(self, state: State, own_volume: Measure) -> list[Measure]:
@@ -77,11 +91,20 @@ class Lightest(Aim):
         if most <= 1 and (most > WASTEFUL or not binding):
             return None
         errors = {name: checked[name] / max(use.value, 1e-9) for name, use in read.items()}
-        if not self.is_corrected:
-            return replace(self, errors=errors | {"buckling": SHIFTING * errors["buckling"]}, is_corrected=True)
-        # The model has misjudged the weakest place twice, so it no longer chooses alone which struts to size.
-        growth = max((use / MARGIN) ** (1 / POWERS[name]) for name, use in checked.items())
-        return replace(self, errors=errors, least_growth=min(growth, MOST_GROWTH))
+        errors["buckling"] = min(
+            errors["buckling"] * (SHIFTING if most <= 1 else 1), ANOTHER_MODE * self.errors["buckling"]
+        )
+        needs = {name: (use / MARGIN) ** (1 / POWERS[name]) for name, use in checked.items()}
+        # A part that falls short is thinned nowhere. After a second miss the model is not trusted, and all of it grows.
+        overall = min(max(needs.values()), MOST_GROWTH) if self.growth else float(most > 1)
+        counted = self.safety_cases(behaviour)
+        place = counted.buckles_at[counted.buckling.argmin()]
+        return replace(
+            self, errors=errors, growth=Growth(overall, needs["buckling"] * (checked["buckling"] > 1), place)
+        )
+
+    def least_growth(self, places: np.ndarray, cell: float) -> np.ndarray:
+        return self.growth(places, cell) if self.growth else super().least_growth(places, cell)
 
     def warnings(self, behaviour: Behaviour) -> list[str]:
         used, goal = self.checked(behaviour), self.problem.job.goal
