@@ -10,6 +10,7 @@ from vfoam.linalg.fronts import Plan, plan
 from vfoam.models.behaviour import Behaviour
 from vfoam.models.check.elasticity import Bricks, behaviour
 from vfoam.models.check.pieces import Pieces, split
+from vfoam.models.check.rims import with_rim_peaks
 from vfoam.models.check.scan import grid_around, scan
 from vfoam.problem.loading import Case
 from vfoam.problem.problem import Problem
@@ -51,6 +52,7 @@ def analyse(
     if size > FINE * thickness:
         wide = Bricks(problem, *_divide(problem, part, WIDER * size), CURVED)
         found = extrapolate(found, behaviour(wide, cases, buckles=False))
+    found = with_rim_peaks(found, problem, size)
     return replace(found, warnings=(ROUGH,)) if size > COARSE * thickness else found
 
 
