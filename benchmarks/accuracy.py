@@ -131,8 +131,7 @@ def compare(name: str, job: Job, folder: Path) -> str:
     )
     truths = {"compliance_Nmm": judged["compliance_Nmm"], "max_deflection_mm": deflection, "stress_MPa": stress}
     cells = [f"{report[key] / truth - 1:+.1%}" for key, truth in truths.items()]
-    strength = job.material.strength
-    safety = true_safety_factor(judged, strength, strength * job.print.layer_bond * (job.print.process == "filament"))
+    safety = true_safety_factor(judged, job)
     cells += [f"{safety:.3g}", f"{report['safety_factor'] / safety:.2f}"]
     return f"| {name} | {report['fill']:.0%} | {' | '.join(cells)} |"
 

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from measure import HERE, OUT
 
+from vfoam import Job
+
 REFEREE = HERE / "referee" / "referee"
 FAR_FROM_BUCKLING = 2.5  # times the safety factor; short of this the referee looks for buckling, which takes minutes
 
@@ -16,9 +18,10 @@ def buckling_flags(report: dict) -> list[str]:
     return ["--buckling"] * (report["buckling_factor"] < FAR_FROM_BUCKLING * report["safety_factor"])
 
 
-def true_safety_factor(found: dict, strength: float, layer_strength: float = 0.0) -> float:
+def true_safety_factor(found: dict, job: Job) -> float:
     """The least factor over the cases."""
-    cases = found["cases"].values()
+    cases, strength = found["cases"].values(), job.material.strength
+    layer_strength = strength * job.print.layer_bond * (job.print.process == "filament")
     factors = [min(strength / case["stress_p999_MPa"], case.get("buckling_factor", math.inf)) for case in cases]
     return min(factors + [layer_strength / case["layer_tension_p999_MPa"] for case in cases if layer_strength])
 

@@ -21,6 +21,7 @@ VARIANTS = {
     "cube_spread": ("cube", "[foam]", "[goal]\nspread = 15\n\n[foam]"),
     "cube_askew": ("cube", "force = [100, 0, 0]", "force = {}"),
 }
+STYLED = ("spot_lace", "corner_filament", "spot_filament")
 COLUMNS = ("Job", "Faults", "Fill", "Compliance", "Gain", "Compliance error", "Deflection error", "True safety factor")
 
 
@@ -38,12 +39,12 @@ def file_of(name: str, *values: object) -> Path | None:
 
 def judged(name: str, job: Path, made: Run) -> None:
     """A part made for a spread is judged in the worst direction that its report names."""
-    told, strength = made.report | (made.report["worst_direction"] or {}), vfoam.read_job(job).material.strength
+    told, asked = made.report | (made.report["worst_direction"] or {}), vfoam.read_job(job)
     job = file_of("cube_askew", [100 * each for each in told["direction"]]) if name == "cube_spread" else job
     found, figures = judge(job, made.part, *(["--print-only"] if name == "sparse" else buckling_flags(told))), [""] * 6
     made.part.with_suffix(".referee.json").write_text(json.dumps(found, indent=2))
     if "cases" in found:
-        compliance, safety = found["compliance_Nmm"], true_safety_factor(found, strength)
+        compliance, safety = found["compliance_Nmm"], true_safety_factor(found, asked)
         deflection = max(case["max_deflection_mm"] for case in found["cases"].values())
         errors = [
             f"{error:+.1%}"
@@ -55,7 +56,7 @@ def judged(name: str, job: Path, made: Run) -> None:
 
 
 if __name__ == "__main__":
-    jobs = {name: job for name in sys.argv[1:] or [*UNIFORM, *IN_USE, "sparse"] if (job := file_of(name))}
+    jobs = {name: job for name in sys.argv[1:] or [*UNIFORM, *IN_USE, *STYLED, "sparse"] if (job := file_of(name))}
     row(*COLUMNS, "Reported over true", "Seconds", "GB")
     row(*["---"] * (len(COLUMNS) + 3))
     for name, job in jobs.items():

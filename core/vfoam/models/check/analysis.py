@@ -83,5 +83,5 @@ def extrapolate(fine: Behaviour, wide: Behaviour) -> Behaviour:
         displacement=softer[:, None, None] * fine.displacement,
         stress=higher[:, None] * fine.stress,
         tension=higher[:, None, None] * fine.tension,
-        buckling=fine.buckling / softer,
+        buckling=fine.buckling / softer**2,  # a mode bends, which wide bricks resist more than the load's stretch
     )

@@ -15,7 +15,7 @@ from vfoam.problem.problem import Problem
 from vfoam.shape.patch import Patch
 
 POINTS_PER_BRICK = 3  # along each side, on fixtures and loads
-CHIP = 0.005  # of a brick: a smaller piece is an accident of the grid, and would seem to buckle on its own
+CHIP = 0.015  # of a brick: a smaller piece is an accident of the grid, and would seem to flap and buckle on its own
 SAMPLES = 150_000
 GOLDEN = (np.sqrt(5) - 1) / 2
 
@@ -30,8 +30,9 @@ class Bricks:
         self._probes: dict[Patch, tuple[Probe, np.ndarray]] = {}
         integrals = moments(pieces)
         self.roots = roots = bricks.roots(integrals, self.size)
-        shares = integrals[:, *bricks.POWERS.T] @ bricks.BASIS
-        self.volumes = np.bincount(pieces.nodes.ravel(), shares.ravel())
+        self.shares = roots[:, 0, 0] ** 2 / self.size.prod()  # of a brick, that each piece fills
+        lumped = integrals[:, *bricks.POWERS.T] @ bricks.BASIS
+        self.volumes = np.bincount(pieces.nodes.ravel(), lumped.ravel())
         self.contacts = contacts_of(problem, self.probe, self.size.min())
         stiffness, springs = bricks.stiffness(self.size, self.material, curved), self._springs(problem)
 
@@ -67,7 +68,7 @@ class Bricks:
         rows = bricks.slope_fit(self.roots, self.size)
         slopes = _rows(rows.reshape(-1, 20), np.repeat(self.pieces.nodes, 12, axis=0), len(self.volumes))
         stress = np.array([bricks.tensor(self.stress_fit(each, 1)[:, 0]) for each in displacement])
-        stress /= 1 + (CHIP * self.size.prod() / self.roots[:, :1, :1] ** 2) ** 2
+        stress /= 1 + (CHIP / self.shares[:, None, None]) ** 4
 
         def pushed(shapes: np.ndarray) -> np.ndarray:
             sloped = (slopes @ np.hstack(list(shapes))).reshape(-1, bricks.LINEAR, 3, len(shapes), 3)
@@ -96,7 +97,7 @@ class Bricks:
 def behaviour(structure: Bricks, cases: tuple[Case, ...], buckles: bool) -> Behaviour:
     """How the pieces bear the cases. Buckling is left out unless it `buckles`."""
     state, pieces = Equilibrium(structure, cases), structure.pieces
-    piece, points = _samples(pieces)
+    piece, points = _samples(pieces, structure.shares > min(CHIP, np.median(structure.shares) / 2))
     monomials = bricks.monomials(pieces.local(piece, points))
     shapes = _rows(monomials @ bricks.BASIS, pieces.nodes[piece], pieces.node_count)
     linear = _rows(monomials[:, : bricks.LINEAR], 4 * piece[:, None] + np.arange(4), 4 * len(pieces.nodes))
@@ -116,12 +117,12 @@ def behaviour(structure: Bricks, cases: tuple[Case, ...], buckles: bool) -> Beha
     return Behaviour(cases, points, volumes, state.compliance, displacement, stress, tension, buckling, buckles_at)
 
 
-def _samples(pieces: Pieces) -> tuple[np.ndarray, np.ndarray]:
-    """Points that stand for equal volumes, and their pieces."""
+def _samples(pieces: Pieces, counted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Points that stand for equal volumes of the `counted` pieces, and their pieces."""
     runs, index = pieces.runs, np.arange(SAMPLES)
-    ends = np.cumsum(runs.top - runs.bottom)
+    ends = np.cumsum((runs.top - runs.bottom) * counted[pieces.owner])
     along = (index + index * GOLDEN % 1) * (ends[-1] / SAMPLES)
-    run = np.searchsorted(ends, along)
+    run = np.searchsorted(ends, along, "right")
     return pieces.owner[run], runs.grid.place(runs.x[run], runs.y[run], runs.top[run] - (ends[run] - along))
 
 
