@@ -48,8 +48,9 @@ def analyse(
     else:
         return None
     curved = np.clip(CURVED * (FINE * thickness / size) ** 2, CURVED, 1)
-    found = behaviour(Bricks(problem, pieces, tree, curved), cases, buckles)
-    if size > FINE * thickness:
+    fine = size <= FINE * thickness
+    found = behaviour(Bricks(problem, pieces, tree, curved), cases, buckles, fine)
+    if not fine:
         wide = Bricks(problem, *_divide(problem, part, WIDER * size), CURVED)
         found = extrapolate(found, behaviour(wide, cases, buckles=False))
     found = with_rim_peaks(found, problem, size)

@@ -16,7 +16,9 @@ from vfoam.shape.patch import Patch
 
 POINTS_PER_BRICK = 3  # along each side, on fixtures and loads
 CHIP = 0.015  # of a brick: a smaller piece is an accident of the grid, and would seem to flap and buckle on its own
-SAMPLES = 150_000
+HINGED = 0.7  # of a mode's work: a piece that does more hangs on by a corner of its brick, and does not buckle
+MOST_HINGED = 3  # times that such pieces are looked for
+SAMPLES, STRAYS = 150_000, 10  # so many samples may lie in hinged pieces, and move farther than the part
 GOLDEN = (np.sqrt(5) - 1) / 2
 
 
@@ -31,6 +33,7 @@ class Bricks:
         integrals = moments(pieces)
         self.roots = roots = bricks.roots(integrals, self.size)
         self.shares = roots[:, 0, 0] ** 2 / self.size.prod()  # of a brick, that each piece fills
+        self.pressed = 1 / (1 + (CHIP / self.shares) ** 4)  # how much of each piece's stress may buckle the part
         lumped = integrals[:, *bricks.POWERS.T] @ bricks.BASIS
         self.volumes = np.bincount(pieces.nodes.ravel(), lumped.ravel())
         self.contacts = contacts_of(problem, self.probe, self.size.min())
@@ -68,7 +71,7 @@ class Bricks:
         rows = bricks.slope_fit(self.roots, self.size)
         slopes = _rows(rows.reshape(-1, 20), np.repeat(self.pieces.nodes, 12, axis=0), len(self.volumes))
         stress = np.array([bricks.tensor(self.stress_fit(each, 1)[:, 0]) for each in displacement])
-        stress /= 1 + (CHIP / self.shares[:, None, None]) ** 4
+        stress *= self.pressed[:, None, None]
 
         def pushed(shapes: np.ndarray) -> np.ndarray:
             sloped = (slopes @ np.hstack(list(shapes))).reshape(-1, bricks.LINEAR, 3, len(shapes), 3)
@@ -76,6 +79,13 @@ class Bricks:
             return (slopes.T @ pulled.reshape(-1, 3 * len(shapes))).reshape(-1, len(shapes), 3).swapaxes(0, 1)
 
         return pushed
+
+    def hinged(self, displacement: np.ndarray, mode: np.ndarray) -> np.ndarray:
+        """The pieces that do most of the work of this mode of buckling on their own."""
+        slopes = np.einsum("nmij,njd->nmid", bricks.slope_fit(self.roots, self.size), mode[self.pieces.nodes])
+        stress = bricks.tensor(self.stress_fit(displacement, 1)[:, 0])
+        work = np.abs(self.pressed * np.einsum("nij,nmid,nmjd->n", stress, slopes, slopes, optimize=True))
+        return np.flatnonzero(work > HINGED * work.sum())
 
     def stress_fit(self, displacement: np.ndarray, terms: int) -> np.ndarray:
         """(pieces, terms, 6) for one case."""
@@ -94,8 +104,11 @@ class Bricks:
         return springs
 
 
-def behaviour(structure: Bricks, cases: tuple[Case, ...], buckles: bool) -> Behaviour:
-    """How the pieces bear the cases. Buckling is left out unless it `buckles`."""
+def behaviour(structure: Bricks, cases: tuple[Case, ...], buckles: bool, fine: bool = False) -> Behaviour:
+    """How the pieces bear the cases. Buckling is left out unless it `buckles`.
+
+    Where they are `fine`, no strut fits in one piece, so no true mode of buckling does.
+    """
     state, pieces = Equilibrium(structure, cases), structure.pieces
     piece, points = _samples(pieces, structure.shares > min(CHIP, np.median(structure.shares) / 2))
     monomials = bricks.monomials(pieces.local(piece, points))
@@ -105,16 +118,35 @@ def behaviour(structure: Bricks, cases: tuple[Case, ...], buckles: bool) -> Beha
     stress = np.empty((len(cases), SAMPLES))
     for case, moved in enumerate(state.displacement):
         sampled = linear @ structure.stress_fit(moved, bricks.LINEAR).reshape(-1, 6)
-        displacement[case], tension[case], stress[case] = shapes @ moved, sampled[:, :3], bricks.von_mises(sampled)
+        displacement[case] = _tamed(shapes @ moved)
+        tension[case], stress[case] = sampled[:, :3], bricks.von_mises(sampled)
     buckling, buckles_at = np.full(len(cases), SAFEST), np.zeros((len(cases), 3))
     if buckles:
         hottest = np.quantile(stress[~state.of_role("grip")], 1 - HOT_SHARE, axis=1).max()
         breaking = structure.material.strength / max(hottest, 1e-300)
-        buckling, modes = buckling_of(state, breaking)
+        buckling, modes = (_unhinged_buckling if fine else buckling_of)(state, breaking)
         for case in np.flatnonzero(buckling < SAFEST).tolist():
             buckles_at[case] = points[np.linalg.norm(shapes @ modes[case], axis=1).argmax()]
     volumes = np.full(SAMPLES, pieces.runs.volumes.sum() / SAMPLES)
     return Behaviour(cases, points, volumes, state.compliance, displacement, stress, tension, buckling, buckles_at)
+
+
+def _unhinged_buckling(state: Equilibrium[Bricks], breaking: float) -> tuple[np.ndarray, np.ndarray]:
+    """As `buckling_of`, and again without hinged pieces if one would decide the safety factor."""
+    for _ in range(MOST_HINGED):
+        factors, modes = buckling_of(state, breaking)
+        first = np.flatnonzero(factors < breaking)
+        hinged = [piece for case in first for piece in state.structure.hinged(state.displacement[case], modes[case])]
+        if not hinged:
+            break
+        state.structure.pressed[hinged] = 0
+    return factors, modes
+
+
+def _tamed(moved: np.ndarray) -> np.ndarray:
+    """The samples' displacements (n, 3), with the strays' no longer than the rest."""
+    lengths = np.linalg.norm(moved, axis=1, keepdims=True) + 1e-300
+    return moved * np.minimum(np.partition(lengths.ravel(), -STRAYS)[-STRAYS] / lengths, 1)
 
 
 def _samples(pieces: Pieces, counted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
