@@ -41,7 +41,7 @@ def works() -> dict[str, Work]:
     return {name: Work(job_file(name)) for name in ("cube", "spot", "sparse")} | {
         "5000_cells": Work(job_file("sparse"), ("cells=5000", "fill=0.06")),
         "3000_surface_cells": Work(unloaded("lace", BOOT.with_name("spot_quads.obj"), 90, lace), new=True),
-        "thin_skin": Work(unloaded("skin", BOOT, 400, "fill = 0.25\ncells = 100\nskin = 0.8")),
+        "thin_skin": Work(unloaded("skin", BOOT, 650, "fill = 0.15\ncells = 100\nskin = 0.5")),
     }
 
 
