@@ -10,7 +10,7 @@ from vfoam.models.equilibrium import Equilibrium
 from vfoam.models.model import Structure
 from vfoam.problem.loading import Case
 
-HOT_SHARE = 7e-4  # of the material may pass the peak stress: in a notch it yields a little, and sheds the load
+HOT_SHARE = 5e-4  # of the material may pass the peak stress: in a notch it yields a little, and sheds the load
 GRIPPED_SHARE = 1e-4  # the same under a fingertip, which loads only a few struts
 SAFEST = 1e6  # stands for a factor without limit, which JSON cannot hold
 BUCKLING_TOLERANCE = 0.05  # of the residual, whose square the factor's error goes with

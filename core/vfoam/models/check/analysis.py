@@ -28,7 +28,10 @@ MOST_ENTRIES = 1.5e7  # of the factor, at 72 bytes each; with the fronts that co
 RUNS = 1e6  # about half a second's work; sparser rays sample struts unevenly, which reads soft
 LEAF = 5  # pieces in the smallest front
 
-ROUGH = "The foam is very fine for its size, so the part may be less stiff and less strong than reported."
+ROUGH = (
+    "The foam is very fine for its size, so the part may be less stiff and less strong than reported. "
+    "Use fewer cells for truer figures."
+)
 
 
 def analyse(
