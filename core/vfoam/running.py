@@ -43,6 +43,7 @@ class Run:
         even = search.state(study.even_foam)
         self._even_overcount = search.overcount(even.structure)
         self._record(float(even.compliance @ even.of_role("given")), study.even_volume)
+        del even  # its factor may take a gigabyte
         return self._follow(
             search(design), design, "Optimizing", (OPTIMIZED - 0.03) / study.problem.job.solver.iterations
         )

@@ -15,7 +15,7 @@ MOST_JOB_BYTES = 100_000_000  # painted weights take about 30 bytes a vertex
 # Peak memory, from the runs that docs/jobs.md lists.
 BASE_BYTES = 800e6
 BYTES_PER_TRIANGLE = 800
-BYTES_PER_CELL = 1.1e6
+BYTES_PER_CELL = 1.25e6
 CHECK_BYTES = 2e9  # the check of a part under load, however few its cells
 
 

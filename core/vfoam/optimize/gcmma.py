@@ -104,6 +104,7 @@ def gcmma(
                 reach = reach * np.where(step * last < 0, NARROW, np.where(step * last > 0, WIDEN, 1))
                 x, trial, last = x + step, candidate, step
                 break
+            del candidate  # its factor may take a gigabyte
             distance = (2 * reach * step**2 / (reach**2 - step**2)).sum() + 1e-300
             caution = np.minimum(1.1 * (caution + np.maximum(shortfall, 0) / distance), 100 * caution)
         else:

@@ -71,10 +71,14 @@ class Hand:
 
     def _press(self, place: np.ndarray, force: np.ndarray) -> Traction:
         """On the outermost material within a fingertip of the point that is nearest to the place."""
-        touched = self.surface.closest(place)[2][0]
-        near = np.linalg.norm(self._middles - touched, axis=1) < self.radius + self._reach
-        patch = Patch.of(in_ball(self.surface.triangles[near], Ball(tuple(touched), self.radius)))
+        gap = np.linalg.norm(self._middles - place, axis=1).min()
+        touched = Patch.of(self._near(place, gap)).closest(place)[2][0]
+        patch = Patch.of(in_ball(self._near(touched, self.radius), Ball(tuple(touched), self.radius)))
         depth, face, _ = self.shape.signed_closest(patch.triangles.mean(axis=1))
         outer = (depth < depth.min() + FINGER_DEPTH) & ((patch.normals * self.shape.normals[face]).sum(axis=1) > 0.5)
         outer = outer & (patch.areas > 0) if outer.any() else patch.areas > 0
         return Traction(Patch.of(patch.triangles[outer]), force)
+
+    def _near(self, place: np.ndarray, radius: float) -> np.ndarray:
+        """The triangles that may reach into this ball. For a few balls, a search tree of a whole part does not pay."""
+        return self.surface.triangles[np.linalg.norm(self._middles - place, axis=1) <= radius + self._reach]
